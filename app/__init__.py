@@ -1,0 +1,1 @@
+"""The clinic's use cases, its settings and the command line. No Qt."""

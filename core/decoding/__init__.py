@@ -1,0 +1,1 @@
+"""Decoding methods, one a file, behind the interface in `interface`."""

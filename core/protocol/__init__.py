@@ -1,0 +1,1 @@
+"""The trial plan, the session state machine and scoring."""

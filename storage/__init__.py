@@ -1,0 +1,1 @@
+"""The clinic on disk: schema, migrations, repositories, keys and backups."""

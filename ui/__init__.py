@@ -1,0 +1,1 @@
+"""The windows, one screen or widget a file."""
