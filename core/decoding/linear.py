@@ -1,0 +1,58 @@
+"""Linear classifiers on (trial, feature) arrays, in which both classes count equally however many there are."""
+
+import numpy as np
+
+VARIANCE_FLOOR = 1e-9
+LOGISTIC_STEPS = 200
+
+
+def sigmoid(scores: np.ndarray | float) -> np.ndarray:
+    return 0.5 * (1 + np.tanh(0.5 * np.asarray(scores)))
+
+
+def balancing(imagery: np.ndarray) -> np.ndarray:
+    """A weight for each trial, so that each class adds up to a half."""
+    return np.where(imagery, 0.5 / max(imagery.sum(), 1), 0.5 / max((~imagery).sum(), 1))
+
+
+def shrunk_covariance(residuals: np.ndarray, freedom: int) -> np.ndarray:
+    """Oracle approximating shrinkage (Chen et al. 2010) of (..., trial, feature) residuals."""
+    size, freedom = residuals.shape[-1], max(freedom, 1)
+    sample = residuals.mT @ residuals / freedom
+    variance = np.einsum("...ii->...", sample)[..., None, None] / size + VARIANCE_FLOOR
+    square = np.mean(sample**2, axis=(-2, -1), keepdims=True)
+    spread = (freedom + 1) * np.maximum(square - variance**2 / size, VARIANCE_FLOOR**2)
+    shrinkage = np.minimum((square + variance**2) / spread, 1.0)
+    return (1 - shrinkage) * sample + shrinkage * variance * np.eye(size)
+
+
+def lda(features: np.ndarray, imagery: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Weights (..., feature) and bias (...) of a shrinkage LDA on (..., trial, feature)."""
+    active = features[..., imagery, :].mean(axis=-2, keepdims=True)
+    idle = features[..., ~imagery, :].mean(axis=-2, keepdims=True)
+    within = shrunk_covariance(features - np.where(imagery[:, None], active, idle), len(imagery) - 2)
+    weights = np.linalg.solve(within, (active - idle).mT)
+    return weights[..., 0], -((active + idle) / 2 @ weights)[..., 0, 0]
+
+
+def logistic(
+    features: np.ndarray,
+    imagery: np.ndarray,
+    weights: np.ndarray,
+    precision: np.ndarray,
+    prior: np.ndarray | float = 0.0,
+) -> np.ndarray:
+    """Coefficients, the bias last, that minimise weighted cross-entropy under a diagonal Gaussian prior."""
+    from scipy.optimize import minimize
+
+    def loss(coefficients: np.ndarray) -> tuple[float, np.ndarray]:
+        scores = features @ coefficients[:-1].astype(features.dtype) + coefficients[-1]
+        errors = weights * (sigmoid(scores) - imagery)
+        slope = np.append(errors.astype(features.dtype) @ features, errors.sum())
+        away = coefficients - prior
+        entropy = weights @ (np.logaddexp(0, scores) - imagery * scores)
+        return entropy + 0.5 * precision @ away**2, slope + precision * away
+
+    start = np.zeros(len(precision)) + prior
+    options = {"maxiter": LOGISTIC_STEPS, "ftol": 1e-7}
+    return minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x
