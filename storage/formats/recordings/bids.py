@@ -1,0 +1,125 @@
+"""EEG-BIDS: the tables beside a recording, which say more than the recording itself."""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from core.errors import RepriseError
+from core.recording import Event
+from core.signals.units import unit_named
+from storage.formats.recordings.contents import Contents
+from storage.formats.recordings.limits import check_size
+from storage.formats.recordings.numbers import to_number
+from storage.formats.text import open_leniently, read_rows
+
+_EVENT_NAME_COLUMNS = ("trial_type", "value", "event_type", "type")
+_FOLDERS_UP_TO_ROOT = 4
+
+Table = list[tuple[int, dict[str, str]]]
+
+
+def with_sidecars(contents: Contents, path: Path) -> Contents:
+    if not (path.stem.startswith("sub-") and path.stem.endswith("_eeg")):
+        return contents
+    path = path.absolute()
+    if channels := _sidecar(path, "channels"):
+        contents = _with_channels(contents, _table(channels, "name"))
+    if events := _sidecar(path, "events"):
+        contents = _with_events(contents, events)
+    return replace(contents, started=_acquired(path) or contents.started)
+
+
+def _sidecar(path: Path, kind: str) -> Path | None:
+    """The nearest table whose entities are all the recording's: BIDS's principle of inheritance."""
+    entities = set(path.stem.split("_")[:-1])
+    for folder in path.parents[:_FOLDERS_UP_TO_ROOT]:
+        tables = [each for each in folder.glob(f"*_{kind}.tsv") if set(each.stem.split("_")[:-1]) <= entities]
+        if tables:
+            return max(tables, key=lambda table: len(table.name))
+        if folder.name != "eeg" and not folder.name.startswith(("sub-", "ses-")):
+            break
+    return None
+
+
+def _table(path: Path, key: str) -> Table:
+    """Rows by line number, without the cells that BIDS marks as missing."""
+    table: Table = []
+    header: list[str] = []
+    try:
+        check_size(path)
+        with open_leniently(path) as file:
+            for line, cells in read_rows(file, lambda cells: key in map(_heading, cells)):
+                if not header:
+                    header = [_heading(cell) for cell in cells] if key in map(_heading, cells) else []
+                elif len(cells) <= header.index(key):
+                    raise RepriseError(f"Line {line} is cut off.")
+                elif any(cell.strip() for cell in cells[len(header) :]):
+                    raise RepriseError(f"Line {line} has more cells than the header.")
+                else:
+                    pairs = zip(header, map(str.strip, cells), strict=False)
+                    table.append(
+                        (line, {name: cell for name, cell in pairs if cell.lower() not in ("", "n/a")})
+                    )
+        if not header:
+            raise RepriseError(f'There is no "{key}" column.')
+    except RepriseError as error:
+        raise RepriseError(f"{path.name}: {error}") from error
+    return table
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+
+
+def _with_channels(contents: Contents, table: Table) -> Contents:
+    rows = {row.get("name", "").casefold(): row for _, row in table}
+    channels = []
+    for channel in contents.channels:
+        row = rows.get(channel.label.casefold(), {})
+        channels.append(
+            replace(
+                channel,
+                # The file's own unit belongs to its scaling. Converters often write "V" in the table regardless.
+                unit=channel.unit if unit_named(channel.unit) else row.get("units", channel.unit),
+                eeg=row["type"].upper() == "EEG" if "type" in row else channel.eeg,
+                bad=channel.bad or row.get("status", "").lower() == "bad",
+            )
+        )
+    return replace(contents, channels=tuple(channels))
+
+
+def _with_events(contents: Contents, path: Path) -> Contents:
+    """The table replaces the file's own events, since that is where a curator corrects them."""
+    events = []
+    table = _table(path, "onset")
+    for line, row in table:
+        name = next((row[column] for column in _EVENT_NAME_COLUMNS if column in row), None)
+        if name is None or "onset" not in row:
+            continue
+        try:
+            events.append(Event(to_number(row["onset"]), name))
+        except ValueError:
+            raise RepriseError(
+                f'{path.name}: the onset on line {line}, "{row["onset"]}", is no number.'
+            ) from None
+    notes = list(contents.warnings)
+    if skipped := len(table) - len(events):
+        notes.append(f"{skipped} row(s) of {path.name} have no onset, or neither a trial_type nor a value.")
+    listed = {event.name for event in events}
+    if events and (unlisted := {event.name for event in contents.events} - listed):
+        notes.append(f"Events are from {path.name}, which lacks {len(unlisted)} kind(s) that the file has.")
+    return replace(contents, events=tuple(events) or contents.events, warnings=tuple(notes))
+
+
+def _acquired(path: Path) -> datetime | None:
+    for folder in path.parents[1:3]:
+        for scans in sorted(folder.glob("sub-*_scans.tsv")):
+            for _, row in _table(scans, "filename"):
+                if Path(row.get("filename", "").replace("\\", "/")).stem == path.stem:
+                    try:
+                        moment = datetime.fromisoformat(row.get("acq_time", ""))
+                        return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment
+                    except (ValueError, OSError):  # Windows cannot convert the years that anonymisers use.
+                        return None
+    return None

@@ -1,0 +1,28 @@
+"""Events from a channel that carries trigger codes."""
+
+import re
+
+import numpy as np
+
+from core.recording import Event
+
+_TRIGGER_LABEL = re.compile(r"(status|trig(ger)?s?|trg|stim?|markers?|mrk|events?)[\s_-]*(\d*|channel)", re.I)
+_MOST_CHANGES_PER_S = 20
+_FEW_CHANGES = 50
+
+
+def is_trigger(label: str) -> bool:
+    return bool(_TRIGGER_LABEL.fullmatch(label.strip()))
+
+
+def code_name(code: float) -> str:
+    return str(int(code)) if float(code).is_integer() else f"{code:.7g}"
+
+
+def trigger_events(codes: np.ndarray, rate: float) -> list[Event]:
+    """An event wherever the code changes to anything but 0. An analogue input gives none."""
+    codes = np.nan_to_num(codes, posinf=0, neginf=0)
+    changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
+    if len(changes) > max(_FEW_CHANGES, _MOST_CHANGES_PER_S * len(codes) / rate):
+        return []
+    return [Event(int(index) / rate, code_name(codes[index])) for index in changes if codes[index]]
