@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -26,6 +27,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_END = "\0"
+"""Fed in after the last line. A cell that swallows it began with a quotation mark that was never closed."""
+
 _OR_WESTERN = "reprise-western"
 
 
@@ -61,6 +65,11 @@ def open_leniently(path: Path) -> TextIO:
     return path.open(encoding=encoding or "utf-8", errors=_OR_WESTERN)
 
 
+def plain_heading(heading: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading.casefold()))
+
+
 def read_rows(file: TextIO, is_header: Callable[[list[str]], float]) -> Iterator[Row]:
     """The rows that are not empty, split by the separator that gives the best-scoring header.
 
@@ -77,11 +86,14 @@ def read_rows(file: TextIO, is_header: Callable[[list[str]], float]) -> Iterator
         return max(((is_header(cells), len(cells)) for cells in rows), default=(0, 0))
 
     separator = declared[1] if declared else max(_SEPARATORS, key=score)
-    reader = csv.reader(chain(head, lines), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(chain(head, lines, ["\n", _END]), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            if any(map(str.strip, cells)):
+            if cells and cells[-1].endswith(_END):
+                if cells != [_END]:
+                    raise csv.Error
+            elif any(map(str.strip, cells)):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

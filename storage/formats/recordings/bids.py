@@ -1,6 +1,5 @@
 """EEG-BIDS: the tables beside a recording, which say more than the recording itself."""
 
-import re
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -11,9 +10,9 @@ from core.signals.units import unit_named
 from storage.formats.recordings.contents import Contents
 from storage.formats.recordings.limits import check_size
 from storage.formats.recordings.numbers import to_number
-from storage.formats.text import open_leniently, read_rows
+from storage.formats.text import open_leniently, plain_heading, read_rows
 
-_EVENT_NAME_COLUMNS = ("trial_type", "value", "event_type", "type")
+_EVENT_NAME_COLUMNS = ("trialtype", "value", "eventtype", "type")
 _FOLDERS_UP_TO_ROOT = 4
 
 Table = list[tuple[int, dict[str, str]]]
@@ -49,9 +48,11 @@ def _table(path: Path, key: str) -> Table:
     try:
         check_size(path)
         with open_leniently(path) as file:
-            for line, cells in read_rows(file, lambda cells: key in map(_heading, cells)):
+            for line, cells in read_rows(file, lambda cells: key in map(plain_heading, cells)):
                 if not header:
-                    header = [_heading(cell) for cell in cells] if key in map(_heading, cells) else []
+                    header = (
+                        [plain_heading(cell) for cell in cells] if key in map(plain_heading, cells) else []
+                    )
                 elif len(cells) <= header.index(key):
                     raise RepriseError(f"Line {line} is cut off.")
                 elif any(cell.strip() for cell in cells[len(header) :]):
@@ -68,10 +69,6 @@ def _table(path: Path, key: str) -> Table:
     return table
 
 
-def _heading(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().lower())
-
-
 def _with_channels(contents: Contents, table: Table) -> Contents:
     rows = {row.get("name", "").casefold(): row for _, row in table}
     channels = []
@@ -80,7 +77,7 @@ def _with_channels(contents: Contents, table: Table) -> Contents:
         channels.append(
             replace(
                 channel,
-                # The file's own unit belongs to its scaling. Converters often write "V" in the table regardless.
+                # The file's own unit belongs to its scaling, whatever a converter wrote in the table.
                 unit=channel.unit if unit_named(channel.unit) else row.get("units", channel.unit),
                 eeg=row["type"].upper() == "EEG" if "type" in row else channel.eeg,
                 bad=channel.bad or row.get("status", "").lower() == "bad",
@@ -118,7 +115,7 @@ def _acquired(path: Path) -> datetime | None:
             for _, row in _table(scans, "filename"):
                 if Path(row.get("filename", "").replace("\\", "/")).stem == path.stem:
                     try:
-                        moment = datetime.fromisoformat(row.get("acq_time", ""))
+                        moment = datetime.fromisoformat(row.get("acqtime", ""))
                         return moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment
                     except (ValueError, OSError):  # Windows cannot convert the years that anonymisers use.
                         return None

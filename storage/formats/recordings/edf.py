@@ -61,7 +61,8 @@ def _codes(header: Header, signal: Signal) -> np.ndarray:
         return low_bits  # BioSemi keeps the amplifier's own state in the top byte.
     else:
         digital = low_bits + 65536.0 * octets[:, 2].astype(np.int8)
-    return np.interp(digital, signal.digital, signal.physical).round()
+    (low, high), (digital_low, digital_high) = signal.physical, signal.digital
+    return (low + (digital - digital_low) * (high - low) / (digital_high - digital_low or 1)).round()
 
 
 def _with_pauses(contents: Contents, header: Header, triggers: Sequence[Event]) -> Contents:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from core.errors import RepriseError
+from storage.formats.recordings.delimited import holds_recording
 from storage.formats.recordings.reading import SUFFIXES
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -60,4 +61,4 @@ def _is_recording(path: Path) -> bool:
         return False
     if suffix == ".fif" and (part := re.fullmatch(r"(.*)-\d+", path.stem)):
         return not path.with_stem(part[1]).exists()  # MNE continues a long raw.fif in raw-1.fif.
-    return suffix not in _TEXT_SUFFIXES
+    return suffix not in _TEXT_SUFFIXES or holds_recording(path)

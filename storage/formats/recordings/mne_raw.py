@@ -52,8 +52,7 @@ def contents_of(
         return samples
 
     if triggers is None:
-        codes = load_rows(stims).T.round() if stims else []
-        triggers = [event for channel in codes for event in trigger_events(channel, rate)]
+        triggers = [event for row in stims for event in trigger_events(load_rows([row])[:, 0].round(), rate)]
     annotations = [
         Event(float(onset - raw.first_time), str(name))
         for onset, name in zip(raw.annotations.onset, raw.annotations.description, strict=True)

@@ -7,8 +7,10 @@ import numpy as np
 from core.recording import Event
 
 _TRIGGER_LABEL = re.compile(r"(status|trig(ger)?s?|trg|stim?|markers?|mrk|events?)[\s_-]*(\d*|channel)", re.I)
-_MOST_CHANGES_PER_S = 20
+_MOST_CHANGES_PER_S = 40
 _FEW_CHANGES = 50
+_MOST_SINGLE_STEPS = 0.5
+_BRIEF_S = 0.2
 
 
 def is_trigger(label: str) -> bool:
@@ -23,6 +25,9 @@ def trigger_events(codes: np.ndarray, rate: float) -> list[Event]:
     """An event wherever the code changes to anything but 0. An analogue input gives none."""
     codes = np.nan_to_num(codes, posinf=0, neginf=0)
     changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
-    if len(changes) > max(_FEW_CHANGES, _MOST_CHANGES_PER_S * len(codes) / rate):
-        return []
+    if len(changes) > _FEW_CHANGES:
+        restless = len(changes) > _MOST_CHANGES_PER_S * len(codes) / rate
+        wandering = np.mean(np.abs(codes[changes] - codes[changes - 1]) == 1) > _MOST_SINGLE_STEPS
+        if restless or (wandering and codes.all() and np.median(np.diff(changes)) < _BRIEF_S * rate):
+            return []
     return [Event(int(index) / rate, code_name(codes[index])) for index in changes if codes[index]]

@@ -1,0 +1,78 @@
+"""Text that is not Unicode. It is read as Western unless that makes a name look like none."""
+
+import codecs
+import re
+from collections.abc import Iterable
+
+from core.errors import RepriseError
+from storage.formats.text import marked_encoding
+
+CODE_PAGES = {
+    "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1253": "Greek",
+    "cp1254": "Turkish", "cp1255": "Hebrew", "cp1256": "Arabic", "cp1257": "Baltic", "cp850": "DOS",
+    "mac_roman": "Mac", "cp932": "Japanese", "gbk": "Chinese, simplified", "cp950": "Chinese, traditional",
+    "cp949": "Korean",
+}  # fmt: skip
+
+_WESTERN_ALPHABETS = (
+    "äöüßéë",
+    "àâæçéèêëîïôœùûüÿ",
+    "áéíñóúü",
+    "àáâãçéêíóôõúü",
+    "àèéìòóùíïúç",
+    "åäöæøéüó",
+    "šžáéí",
+)
+_PUNCTUATION = "’‘´“”«»–—\u00a0·°ºª€£§®©…"
+# Where the letters of Central Europe land when they are read as Western: ń, ě, ő, ć, č and ř.
+_MISPLACED = re.compile(
+    r"ñ(?![aeiouáéíóú])|ì\w|õ(?!e)|iæ\b|[ao]è|\bè[aeiou]|[^\W\d]£|£[^\W\d]|[^\x00-\x7f]{3}"
+)
+_UNDEFINED_AS_IS = "surrogateescape"
+
+
+class AmbiguousEncoding(RepriseError):
+    """`readings` shows one of the file's values in each of the CODE_PAGES that can read it."""
+
+    def __init__(self, line: int, value: bytes) -> None:
+        self.readings = {page: text for page in CODE_PAGES if (text := _decoded(value, page))}
+        shown = ", ".join(f'{page} gives "{text[:30]}"' for page, text in list(self.readings.items())[:5])
+        super().__init__(
+            f"It is not Unicode, and line {line} could be in several code pages ({shown}). "
+            "Name the right one with --encoding, or save the list as CSV UTF-8."
+        )
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether it was only assumed to be Western. A byte-order mark outranks `encoding`."""
+    try:
+        known = marked_encoding(content) or (encoding and codecs.lookup(encoding).name)
+        return content.decode(known or "utf-8"), False
+    except LookupError:
+        raise RepriseError(f'"{encoding}" is not an encoding. Try one of {", ".join(CODE_PAGES)}.') from None
+    except UnicodeDecodeError as error:
+        if known:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise RepriseError(
+                f"Line {line} is not {known} text: it is damaged or in another encoding."
+            ) from None
+        return content.decode("cp1252", _UNDEFINED_AS_IS), True
+
+
+def check_western(values: Iterable[tuple[int, str]]) -> None:
+    """Raise AmbiguousEncoding at the first of these numbered values that no Western language would spell."""
+    for line, value in values:
+        if not value.isascii() and not all(map(_is_western, re.split(r"[\s,-]+", value.lower()))):
+            raise AmbiguousEncoding(line, value.encode("cp1252", _UNDEFINED_AS_IS))
+
+
+def _is_western(word: str) -> bool:
+    letters = {letter for letter in word if not letter.isascii() and letter not in _PUNCTUATION}
+    return any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS) and not _MISPLACED.search(word)
+
+
+def _decoded(value: bytes, page: str) -> str | None:
+    try:
+        return " ".join(value.decode(page).split())
+    except UnicodeDecodeError:
+        return None

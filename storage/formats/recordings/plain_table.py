@@ -1,0 +1,121 @@
+"""CSV or TSV with a time column, a column for each channel, and labels."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+from core.recording import Event
+from core.signals.channels import canonical
+from core.signals.units import unit_named
+from storage.formats.recordings import clocks
+from storage.formats.recordings.columns import Columns, Layout, read_columns
+from storage.formats.recordings.contents import Channel, Contents
+from storage.formats.recordings.numbers import is_number, to_number
+from storage.formats.recordings.timeline import Timeline, place
+from storage.formats.recordings.triggers import code_name
+from storage.formats.text import Row, plain_heading
+
+_CLASS_HEADING = re.compile(
+    r"((class|event|trial|cue)?(label|class|condition|cue|task|target)(e?s)?|trialtype|y)"
+)
+_MARKER_HEADING = re.compile(
+    r"(event|marker|trigger|trig|trg|stim|stimulus|stimulation|sti|status|annotation)s?"
+    r"(id|code|name|type|value|channel|\d*)"
+)
+_BOOKKEEPING = re.compile(
+    r"|unnamed\d*|index|(sample|epoch|trial|run|block|session|subject|patient)(s|id|no|number|index)?"
+    r"|samplingrate|samplerate|date|(event)?duration"
+)
+_NO_LABEL = {"", "nan", "n/a", "na"}
+_SAMPLED_ROWS = 500
+
+
+def read(headings: Sequence[str], rows: Iterator[Row]) -> Contents:
+    first = list(islice(rows, _SAMPLED_ROWS))
+    times = [column for column, heading in enumerate(headings) if clocks.time_heading(heading)[0]]
+    if first and any(unit_named(cell) for cell in first[0][1]) and not any(map(is_number, first[0][1])):
+        units = chain(first.pop(0)[1], [""] * len(headings))
+        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=False)]
+    clock = max(times, key=lambda column: len(set(_cells(first, column))))
+    written = any(":" in cell for cell in _cells(first[:10], clock))
+    signals = signal_columns(headings, first)
+    rest = [column for column in range(len(headings)) if column not in (*times, *signals)]
+    labels = [column for column in rest if _heads_labels(headings[column])]
+    labels = labels or [
+        column for column in rest if not _BOOKKEEPING.fullmatch(plain_heading(headings[column]))
+    ]
+    layout = Layout(headings, [clock], signals, labels, clocks.written_time if written else None)
+    columns = read_columns(chain(first, rows), layout)
+    if written:
+        (seconds, started), notes = clocks.written_seconds(columns.clocks[:, 0]), list[str]()
+    else:
+        unit = clocks.time_heading(headings[clock])[1]
+        seconds, started, notes = clocks.numbered_seconds(columns.clocks[:, 0], unit)
+    timeline = place(seconds, None)
+    events = [
+        event
+        for position, column in enumerate(labels)
+        for event in label_events(columns, position, timeline, zero_is_class=_heads_classes(headings[column]))
+    ]
+    return Contents(
+        "CSV",
+        timeline.rate,
+        timeline.length,
+        tuple(channel_of(headings[column]) for column in signals),
+        lambda chosen: timeline.spread(columns.signals[:, list(chosen)]),
+        tuple(events),
+        started,
+        (*columns.warnings, *notes, *timeline.warnings),
+    )
+
+
+def signal_columns(headings: Sequence[str], rows: Sequence[Row]) -> list[int]:
+    def is_signal(column: int, heading: str) -> bool:
+        if canonical(channel_of(heading).label):
+            return True
+        if (
+            clocks.time_heading(heading)[0]
+            or _heads_labels(heading)
+            or _BOOKKEEPING.fullmatch(plain_heading(heading))
+        ):
+            return False
+        return sum(map(is_number, _cells(rows, column))) > len(rows) / 2
+
+    return [column for column, heading in enumerate(headings) if is_signal(column, heading)]
+
+
+def channel_of(heading: str) -> Channel:
+    """`C3 (µV)`, `C3 [mV]` and `C3_uV` give their unit."""
+    match = re.fullmatch(r"(.+?)[\s_/(\[]+(\w+)[)\]]?", heading)
+    return Channel(match[1], match[2]) if match and unit_named(match[2]) else Channel(heading)
+
+
+def label_events(columns: Columns, position: int, timeline: Timeline, *, zero_is_class: bool) -> list[Event]:
+    """An event wherever the label changes. In a column of markers with no empty cell, 0 means no marker."""
+    names = [(row, _label(texts[position])) for row, _, texts in columns.changes]
+    nothing = {""} if zero_is_class or any(not name for _, name in names) else {"0"}
+    events, previous = [], None
+    for row, name in names:
+        if name != previous and name not in nothing:
+            events.append(Event(float(timeline.slots[row] / timeline.rate), name))
+        previous = name
+    return events
+
+
+def _label(cell: str) -> str:
+    text = cell.strip()
+    if text.lower() in _NO_LABEL:
+        return ""
+    return code_name(to_number(text)) if re.fullmatch(r"-?\d+[.,]\d+([eE][+-]?\d+)?", text) else text
+
+
+def _cells(rows: Sequence[Row], column: int) -> list[str]:
+    return [cells[column] for _, cells in rows if column < len(cells)]
+
+
+def _heads_classes(heading: str) -> bool:
+    return bool(_CLASS_HEADING.fullmatch(plain_heading(heading)))
+
+
+def _heads_labels(heading: str) -> bool:
+    return _heads_classes(heading) or bool(_MARKER_HEADING.fullmatch(plain_heading(heading)))

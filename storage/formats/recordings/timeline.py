@@ -1,0 +1,188 @@
+"""Placing time-stamped samples on an even grid, so that events stay on their samples."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from core.errors import RepriseError
+from storage.formats.recordings.limits import check_shape
+
+PAUSE_S = 30.0
+"""A longer gap is a pause in the recording, and is closed up. A shorter one is filled with NaN."""
+
+JOIN_S = 0.5
+"""This much after a pause is blanked, so that no trial is made of signal from both sides."""
+
+_BACKWARDS_S = 1.0
+_BLOCK_S = 2.0
+_RATE_TOLERANCE = 0.01
+_WHOLE_RATE_TOLERANCE = 0.0005
+_ON_GRID_SAMPLES = 0.3
+_MOST_GAP_SHARE = 0.1
+_WANDER_MARGIN = 4
+_MOST_PAUSES = 1000
+_MOST_STRETCH = 10
+_SMALL_SAMPLES = 100_000
+
+
+@dataclass(frozen=True)
+class PacketCounter:
+    """The steps of an amplifier's own count. It shows every loss but whole turns of `turn` samples."""
+
+    steps: np.ndarray
+    turn: int
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`slots` is the place of each stored sample, and `joins` are the places that follow a pause."""
+
+    rate: float
+    slots: np.ndarray
+    joins: np.ndarray
+    smooth_times: np.ndarray
+    went_back: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def length(self) -> int:
+        return int(self.slots[-1]) + 1
+
+    def spread(self, samples: np.ndarray) -> np.ndarray:
+        """A new float32 array of the stored (sample, channel) values on the grid."""
+        spread = np.full((self.length, samples.shape[1]), np.nan, np.float32)
+        spread[self.slots] = samples
+        for join in self.joins:
+            spread[join : join + max(1, round(JOIN_S * self.rate))] = np.nan
+        return spread
+
+    def onsets_s(self, times: np.ndarray) -> np.ndarray:
+        """Where moments on the samples' clock fall in the recording."""
+        if self.went_back and len(times):
+            raise RepriseError("Its clock jumps backwards, so its events cannot be matched to samples.")
+        beyond_s = times - np.clip(times, self.smooth_times[0], self.smooth_times[-1])
+        return np.interp(times, self.smooth_times, self.slots) / self.rate + beyond_s
+
+
+def place(times: np.ndarray, stated_rate: float | None, counter: PacketCounter | None = None) -> Timeline:
+    """`times` are in seconds."""
+    if not len(times):
+        raise RepriseError("It holds no samples.")
+    if not np.isfinite(times).all():
+        raise RepriseError("Some of its time stamps are not numbers.")
+    waits = np.diff(times)
+    pauses = (waits > PAUSE_S) | (waits < -_BACKWARDS_S)
+    steps = np.where(pauses, 1, counter.steps if counter else 1).astype(np.int64)
+    if waits[~pauses].sum() <= 0 or pauses.sum() > _MOST_PAUSES:
+        if not stated_rate or pauses.any():
+            raise RepriseError("Its times do not advance from sample to sample, so they give no rate.")
+        slots = np.arange(len(times))
+        return Timeline(stated_rate, slots, slots[:0], times[0] + slots / stated_rate, False, ())
+    exact = None if counter else _exact_steps(waits, pauses, stated_rate)
+    steps = (
+        _steps_despite_jitter(times, pauses, steps, counter.turn if counter else 1)
+        if exact is None
+        else exact
+    )
+    slots = np.concatenate([[0], np.cumsum(steps)])
+    if slots[-1] > max(_SMALL_SAMPLES, _MOST_STRETCH * len(times)):
+        raise RepriseError("By its time stamps, more than nine tenths of its samples are missing.")
+    edges = [0, *(np.flatnonzero(pauses if exact is not None else pauses | (steps > 1)) + 1), len(times)]
+    stretches = [slice(start, stop) for start, stop in pairwise(edges)]
+    rate, notes = _rate(times, slots, stretches, stated_rate)
+    check_shape(int(slots[-1]) + 1, 1, rate)
+    if pauses.any():
+        notes.append(
+            f"The recording pauses, or its clock jumps, in {pauses.sum()} place(s). The parts were joined, "
+            f"and {JOIN_S:g} s blanked at each join."
+        )
+    smooth = times if exact is not None else _smoothed(times, slots, stretches, rate)
+    went_back = bool((waits < -_BACKWARDS_S).any())
+    return Timeline(rate, slots, slots[1:][pauses], np.maximum.accumulate(smooth), went_back, tuple(notes))
+
+
+def _exact_steps(waits: np.ndarray, pauses: np.ndarray, stated_rate: float | None) -> np.ndarray | None:
+    """Where the times lie on a grid, even one lost sample shows."""
+    usual = np.median(waits[~pauses])
+    single = waits[np.abs(waits - usual) < _ON_GRID_SAMPLES * usual]
+    if not len(single):
+        return None
+    ratios = np.where(pauses, 1, waits / single.mean())
+    steps = np.round(ratios)
+    if steps.min() < 1 or np.any(np.abs(ratios - steps) > _ON_GRID_SAMPLES + _RATE_TOLERANCE * (steps - 1)):
+        return None
+    # 800 Hz in whole milliseconds looks like 1000 Hz that loses every fifth sample.
+    confirmed = stated_rate and abs(single.mean() * stated_rate - 1) < _RATE_TOLERANCE
+    return steps.astype(np.int64) if confirmed or np.mean(steps > 1) < _MOST_GAP_SHARE else None
+
+
+def _steps_despite_jitter(
+    times: np.ndarray, pauses: np.ndarray, counted: np.ndarray, turn: int
+) -> np.ndarray:
+    """A long wait is a gap only if the samples after it stay late. After a burst or a stall they catch up."""
+    waits = np.where(pauses, 0, np.diff(times))
+    block = max(2, round(_BLOCK_S * counted.sum() / waits.sum()))
+    longest = np.maximum.reduceat(waits, np.arange(0, max(1, len(waits) - block + 1), block))
+    usual_wait = np.percentile(longest, 25)
+    suspect = waits > 1.5 * usual_wait
+    ordinary = ~suspect & ~pauses
+    period = waits[ordinary].sum() / max(1, counted[ordinary].sum())
+    if period <= 0:
+        return counted
+    lateness = np.concatenate([[0], np.cumsum(np.where(pauses, 0, waits - counted * period))])
+    calm = np.cumsum(np.where(ordinary, waits - counted * period, 0))
+    wander = np.abs(np.diff(np.minimum.reduceat(calm, np.arange(0, len(calm), block))))
+    least = max(usual_wait / 2, period / 2, _WANDER_MARGIN * np.median(wander) if len(wander) > 2 else 0)
+    steps, since = counted.copy(), 0
+    for index in np.flatnonzero(suspect).tolist():
+        before = lateness[max(since, index + 1 - block) : index + 1].min()
+        ahead = block + int(min(waits[index] / period, len(times)))
+        delay = min(lateness[index + 1 : index + 1 + ahead].min() - before, waits[index])
+        if delay > least:
+            steps[index] += turn * round(min(delay / period, 2**31) / turn)
+            since = index + 1
+    return steps
+
+
+def _rate(
+    times: np.ndarray, slots: np.ndarray, stretches: list[slice], stated: float | None
+) -> tuple[float, list[str]]:
+    """The least-squares rate, or the stated or the whole one that it cannot be told from."""
+    spread = together = 0.0
+    for stretch in stretches:
+        places = slots[stretch] - slots[stretch].mean()
+        spread += places @ places
+        together += places @ (times[stretch] - times[stretch][0])
+    if together <= 0:
+        raise RepriseError("Its times do not advance from sample to sample, so they give no rate.")
+    measured = float(spread / together)
+    longest = max(stretches, key=lambda stretch: stretch.stop - stretch.start)
+    jitter = np.std(times[longest] - times[longest][0] - slots[longest] / measured)
+    doubt = jitter * measured / (slots[longest][-1] - slots[longest][0] + 1)
+    if stated and abs(measured / stated - 1) <= _RATE_TOLERANCE + 3 * doubt:
+        return stated, []
+    whole = abs(round(measured) / measured - 1) <= _WHOLE_RATE_TOLERANCE + doubt and not stated
+    rate = float(round(measured)) if whole and measured >= 1 else float(f"{measured:.6g}")
+    if not stated:
+        return rate, []
+    return rate, [
+        f"The stated rate is {stated:g} Hz, but the time stamps show {rate:.4g} Hz, which was used."
+    ]
+
+
+def _smoothed(times: np.ndarray, slots: np.ndarray, stretches: list[slice], rate: float) -> np.ndarray:
+    """Follow the clock block by block, since one straight line would miss a rate that wanders."""
+    smooth = slots / rate
+    for stretch in stretches:
+        grid = smooth[stretch].copy()
+        count = max(1, int(len(grid) / (_BLOCK_S * rate)))
+        middles = [block.mean() for block in np.array_split(grid, count)]
+        offsets = [np.median(block) for block in np.array_split(times[stretch] - grid, count)]
+        if count > 1:
+            drifts = np.diff(offsets) / np.diff(middles)
+            first = offsets[0] - drifts[0] * (middles[0] - grid[0])
+            last = offsets[-1] + drifts[-1] * (grid[-1] - middles[-1])
+            middles, offsets = [grid[0], *middles, grid[-1]], [first, *offsets, last]
+        smooth[stretch] += np.interp(grid, middles, offsets)
+    return smooth
