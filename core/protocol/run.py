@@ -1,0 +1,84 @@
+"""The timeline of one run: which cue comes when."""
+
+import random
+from dataclasses import dataclass
+from enum import StrEnum
+
+from core.cues import Cue
+from core.protocol.protocol import Protocol
+from core.protocol.trial import Stage
+
+LEAD_IN_S = 4.0
+"""The least time from starting or resuming to a cue: a whole rest window, with its run-in, must fit."""
+
+
+class Phase(StrEnum):
+    REST = "rest"
+    PREPARE = "prepare"
+    CUE = "cue"
+    FEEDBACK = "feedback"
+
+
+@dataclass
+class Slot:
+    """A trial that is planned or under way."""
+
+    cue: Cue
+    planned_at: float
+    seconds: float
+    drawn_at: float | None = None
+    clock_jumped: bool = False
+    success: bool | None = None
+
+    @property
+    def onset(self) -> float:
+        return self.planned_at if self.drawn_at is None else self.drawn_at
+
+
+class Run:
+    """`cues` are still to be decided; `coming` is the first of them, and `decided` the one before."""
+
+    def __init__(
+        self, stage: Stage, number: int, cues: list[Cue], protocol: Protocol, rng: random.Random
+    ) -> None:
+        self.stage = stage
+        self.number = number
+        self.cues = cues
+        self.coming: Slot | None = None
+        self.decided: Slot | None = None
+        self._repeats_left = protocol.max_repeats
+        self._protocol = protocol
+        self._rng = rng
+
+    def plan(self, now: float) -> Slot:
+        """Give the next cue its time."""
+        protocol = self._protocol
+        if self.decided:
+            at = self.decided.onset + self.decided.seconds
+        else:
+            at = now + max(LEAD_IN_S, protocol.prepare_s + 1)
+        jitter = self._rng.uniform(-protocol.rest_jitter_s, protocol.rest_jitter_s)
+        self.coming = Slot(self.cues[0], at, protocol.trial_s + jitter)
+        return self.coming
+
+    def advance(self, *, void: bool) -> None:
+        """The coming trial has been decided. A void one is repeated at the end, while repeats last."""
+        cue = self.cues.pop(0)
+        self.decided, self.coming = self.coming, None
+        if void and self._repeats_left:
+            self._repeats_left -= 1
+            self.cues.append(cue)
+
+    def interrupt(self) -> None:
+        self.coming = self.decided = None
+
+    def phase(self, now: float) -> tuple[Phase, Slot | None]:
+        protocol = self._protocol
+        if self.coming and now >= self.coming.planned_at - protocol.prepare_s:
+            return Phase.CUE if now >= self.coming.planned_at else Phase.PREPARE, self.coming
+        if self.decided and now < self.decided.onset + protocol.cue_s + protocol.feedback_s:
+            return Phase.CUE if now < self.decided.onset + protocol.cue_s else Phase.FEEDBACK, self.decided
+        return Phase.REST, None
+
+    def over(self, now: float) -> bool:
+        return not self.cues and self.phase(now)[0] is Phase.REST

@@ -1,0 +1,150 @@
+"""The signal check: which electrodes are good, and what to do about the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from core.signals.filters import BROAD_BAND_HZ
+
+CHECK_S = 4.0
+SHORTEST_CHECK_S = 1.0
+
+FLAT_UV = 0.15
+RAIL_UV = 150_000.0
+"""Offsets of tens of millivolts are ordinary. This is close to the end of a 24-bit amplifier's range."""
+CLIPPED_UV = 150.0
+CLIPPED_SHARE = 0.1
+NOISY_UV = (25.0, 50.0)
+"""Doubtful and bad, as RMS at 8-35 Hz; likewise HUM_UV at the mains frequency."""
+NOISY_TIMES_MEDIAN = 4.0
+HUM_UV = (10.0, 100.0)
+MAINS_HZ = (50.0, 60.0)
+BRIDGED_SHARE = 0.06
+BRIDGED_UV = 1.0
+"""Two electrodes are bridged if their difference is below both this and BRIDGED_SHARE of their signal."""
+
+
+class Grade(StrEnum):
+    GOOD = "good"
+    DOUBTFUL = "doubtful"
+    BAD = "bad"
+
+
+class Problem(StrEnum):
+    INVALID = "invalid"
+    RAILED = "railed"
+    FLAT = "flat"
+    HUM = "hum"
+    NOISY = "noisy"
+    BRIDGED = "bridged"
+
+
+_ADVICE = {
+    Problem.INVALID: "{name} sends invalid values: check the amplifier, or leave it out.",
+    Problem.RAILED: "{name} has no contact: seat it again and add gel.",
+    Problem.FLAT: "{name} has no signal: check that it is plugged in, or leave it out.",
+    Problem.HUM: "{name} picks up mains hum: add gel, and move power cables away.",
+    Problem.NOISY: "{name} has poor contact: add gel, and ask the patient to relax the jaw.",
+    Problem.BRIDGED: "{name} is joined to {partner} by gel: wipe the scalp between them.",
+}
+
+
+@dataclass(frozen=True)
+class ChannelQuality:
+    name: str
+    grade: Grade
+    problem: Problem | None
+    rms_uv: float
+    partner: str | None = None
+
+    @property
+    def dead(self) -> bool:
+        """Whether every trial would be void with this channel in use."""
+        return self.problem in (Problem.INVALID, Problem.RAILED, Problem.FLAT)
+
+    @property
+    def advice(self) -> str:
+        return _ADVICE[self.problem].format(name=self.name, partner=self.partner) if self.problem else ""
+
+
+@dataclass(frozen=True)
+class SignalCheck:
+    """`spectrum` is (frequency, channel), in µV²/Hz."""
+
+    channels: tuple[ChannelQuality, ...]
+    frequencies: np.ndarray
+    spectrum: np.ndarray
+
+
+def stuck(samples: np.ndarray) -> np.ndarray:
+    """For each channel, whether it is constant or sits against the end of the amplifier's range."""
+    low, high = samples.min(axis=0), samples.max(axis=0)
+    at_limit = ((samples == low) | (samples == high)).mean(axis=0) > CLIPPED_SHARE
+    peak = np.maximum(-low, high)
+    return (high - low < FLAT_UV) | (at_limit & (peak > CLIPPED_UV)) | (peak > RAIL_UV)
+
+
+def check_signal(samples: np.ndarray, rate: float, channels: Sequence[str]) -> SignalCheck:
+    """Grade each channel of a few seconds of raw samples, (time, channel)."""
+    invalid = ~np.isfinite(samples).all(axis=0)
+    raw = np.where(invalid, 0.0, samples.astype(np.float64))
+    frequencies, lines = _spectral_lines(raw, rate)
+    power = (np.abs(lines) ** 2).mean(axis=0)
+    in_band = (frequencies >= BROAD_BAND_HZ[0]) & (frequencies <= BROAD_BAND_HZ[1])
+    rms = np.sqrt(power[in_band].sum(axis=0))
+    hum = np.max([_hum(frequencies, power, mains, rate) for mains in MAINS_HZ], axis=0)
+    is_stuck = stuck(raw)
+    alive = ~is_stuck & (rms >= FLAT_UV)
+    typical = float(np.median(rms[alive])) if alive.any() else 0.0
+    partners = _bridges(lines[:, in_band], alive)
+
+    def judge(index: int) -> tuple[Grade, Problem | None]:
+        if invalid[index]:
+            return Grade.BAD, Problem.INVALID
+        if is_stuck[index] and np.abs(raw[:, index]).max() > CLIPPED_UV:
+            return Grade.BAD, Problem.RAILED
+        if not alive[index]:
+            return Grade.BAD, Problem.FLAT
+        if hum[index] > max(HUM_UV[0], rms[index]):
+            return Grade.BAD if hum[index] > HUM_UV[1] else Grade.DOUBTFUL, Problem.HUM
+        if rms[index] > min(NOISY_UV[0], NOISY_TIMES_MEDIAN * typical):
+            return Grade.BAD if rms[index] > NOISY_UV[1] else Grade.DOUBTFUL, Problem.NOISY
+        return (Grade.DOUBTFUL, Problem.BRIDGED) if index in partners else (Grade.GOOD, None)
+
+    graded = tuple(
+        ChannelQuality(
+            name, *judge(index), float(rms[index]), channels[partners[index]] if index in partners else None
+        )
+        for index, name in enumerate(channels)
+    )
+    return SignalCheck(graded, frequencies, power / frequencies[1])
+
+
+def _spectral_lines(raw: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    """Welch segments of a second as (segment, frequency, channel), scaled so that powers add up to µV²."""
+    length = min(round(rate), len(raw))
+    segments = np.stack(
+        [raw[start : start + length] for start in range(0, len(raw) - length + 1, length // 2)]
+    )
+    taper = np.hanning(length)[:, None]
+    lines = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper, axis=1)
+    frequencies = np.fft.rfftfreq(length, 1 / rate)
+    shown = frequencies <= 70
+    return frequencies[shown], lines[:, shown] * np.sqrt(2 / (length * (taper**2).sum()))
+
+
+def _hum(frequencies: np.ndarray, power: np.ndarray, mains: float, rate: float) -> np.ndarray:
+    heard_at = min(mains, abs(rate - mains))  # A slow amplifier folds 60 Hz down.
+    return np.sqrt(power[np.abs(frequencies - heard_at) <= 2].sum(axis=0))
+
+
+def _bridges(lines: np.ndarray, alive: np.ndarray) -> dict[int, int]:
+    flat = lines.reshape(-1, lines.shape[-1])
+    covariance = (flat.conj().T @ flat).real / len(lines)
+    variance = np.diag(covariance)
+    difference = variance[:, None] + variance - 2 * covariance
+    close = (difference < np.minimum(BRIDGED_SHARE**2 * variance, BRIDGED_UV**2)) & alive & alive[:, None]
+    np.fill_diagonal(close, False)
+    return {int(first): int(second) for first, second in np.argwhere(close)}
