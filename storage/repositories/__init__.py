@@ -1,0 +1,1 @@
+"""The tables of `clinic.db` as records. Each method is one transaction."""

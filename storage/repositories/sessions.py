@@ -1,0 +1,188 @@
+"""Sessions, their trials and their choices of model."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, replace
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Connection, Engine, Row, delete, func, insert, select, update
+
+from core.cues import Cue
+from core.patient import Side
+from core.protocol.protocol import parse_protocol
+from core.protocol.scoring import Score
+from core.protocol.trial import Stage, Trial, Void
+from core.session import Ending, Kind, ModelChoice, Origin, Session, SourceWeight, Tally
+from storage.database import writing
+from storage.schema import choices, deleted_sessions, patients, sessions, source_weights, trials
+
+_protocol = lru_cache(maxsize=64)(parse_protocol)
+
+
+class Sessions:
+    """Lists come oldest first."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def add(self, new: Sequence[tuple[Session, Sequence[Trial]]]) -> list[Session]:
+        """All or none. Each gets its patient's next number."""
+        stored = []
+        with writing(self._engine) as connection:
+            for session, its_trials in new:
+                last = select(func.max(sessions.c.number)).where(sessions.c.patient_id == session.patient_id)
+                stored.append(replace(session, number=(connection.scalar(last) or 0) + 1))
+                connection.execute(insert(sessions).values(_values(vars(stored[-1]))))
+                _insert_trials(connection, session.id, its_trials)
+        return stored
+
+    def change(self, session_id: str, **fields: Any) -> None:
+        with writing(self._engine) as connection:
+            _change(connection, session_id, fields)
+
+    def save_trials(self, session_id: str, saved: Sequence[Trial], tally: Tally) -> None:
+        """Add trials, or replace those with the same numbers, together with the session's new tally."""
+        with writing(self._engine) as connection:
+            numbers = [trial.number for trial in saved]
+            connection.execute(
+                delete(trials).where(trials.c.session_id == session_id, trials.c.number.in_(numbers))
+            )
+            _insert_trials(connection, session_id, saved)
+            _change(connection, session_id, {"tally": tally})
+
+    def get(self, session_id: str) -> Session | None:
+        return next(iter(self._select(sessions.c.id == session_id)), None)
+
+    def of_patients(self, patient_ids: Collection[str]) -> list[Session]:
+        return self._select(sessions.c.patient_id.in_(patient_ids))
+
+    def of_consenting_patients(self) -> list[Session]:
+        return self._select(sessions.c.patient_id.in_(select(patients.c.id).where(patients.c.consents)))
+
+    def of_kind(self, kind: Kind) -> list[Session]:
+        return self._select(sessions.c.kind == kind)
+
+    def running(self) -> list[Session]:
+        return self._select(sessions.c.ending == Ending.RUNNING)
+
+    def ids(self) -> set[str]:
+        with self._engine.connect() as connection:
+            return set(connection.scalars(select(sessions.c.id)))
+
+    def deleted_ids(self) -> set[str]:
+        with self._engine.connect() as connection:
+            return set(connection.scalars(select(deleted_sessions.c.id)))
+
+    def trials(self, session_id: str) -> list[Trial]:
+        query = select(trials).where(trials.c.session_id == session_id).order_by(trials.c.number)
+        with self._engine.connect() as connection:
+            return [_trial(row) for row in connection.execute(query)]
+
+    def add_choice(self, session_id: str, choice: ModelChoice) -> None:
+        values = {name: value for name, value in vars(choice).items() if name != "weights"}
+        with writing(self._engine) as connection:
+            connection.execute(insert(choices).values(session_id=session_id, **values))
+            for position, weight in enumerate(choice.weights):
+                still_there = (
+                    select(sessions.c.id).where(sessions.c.id == weight.session_id).scalar_subquery()
+                )
+                connection.execute(
+                    insert(source_weights).values(
+                        session_id=session_id,
+                        choice=choice.number,
+                        position=position,
+                        source_id=still_there,
+                        own=weight.own,
+                        weight=weight.weight,
+                    )
+                )
+
+    def choices(self, session_id: str) -> list[ModelChoice]:
+        with self._engine.connect() as connection:
+            rows = connection.execute(
+                select(choices).filter_by(session_id=session_id).order_by("number")
+            ).all()
+            weights = connection.execute(
+                select(source_weights).filter_by(session_id=session_id).order_by("position")
+            ).all()
+        return [
+            ModelChoice(
+                **_without_session(row),
+                weights=tuple(
+                    SourceWeight(w.source_id, w.own, w.weight) for w in weights if w.choice == row.number
+                ),
+            )
+            for row in rows
+        ]
+
+    def models_fitted_on(self, session_ids: Collection[str]) -> dict[str, list[int]]:
+        """The numbers of the models, in other sessions, that any of these sessions helped to make."""
+        query = select(source_weights.c.session_id, source_weights.c.choice).where(
+            source_weights.c.source_id.in_(session_ids), source_weights.c.session_id.not_in(session_ids)
+        )
+        found: dict[str, list[int]] = {}
+        with self._engine.connect() as connection:
+            for session_id, number in connection.execute(query.distinct()):
+                found.setdefault(session_id, []).append(number)
+        return found
+
+    def delete(self, session_id: str) -> None:
+        with writing(self._engine) as connection:
+            connection.execute(insert(deleted_sessions).values(id=session_id))
+            connection.execute(delete(sessions).where(sessions.c.id == session_id))
+
+    def delete_with_patient(self, patient_id: str) -> None:
+        theirs = select(sessions.c.id).where(sessions.c.patient_id == patient_id)
+        with writing(self._engine) as connection:
+            connection.execute(insert(deleted_sessions).from_select(["id"], theirs))
+            connection.execute(delete(patients).where(patients.c.id == patient_id))
+
+    def _select(self, condition: Any) -> list[Session]:
+        query = select(sessions).where(condition).order_by(sessions.c.started, sessions.c.number)
+        with self._engine.connect() as connection:
+            return [_session(row) for row in connection.execute(query)]
+
+
+def _change(connection: Connection, session_id: str, fields: dict[str, Any]) -> None:
+    connection.execute(update(sessions).where(sessions.c.id == session_id).values(_values(fields)))
+
+
+def _insert_trials(connection: Connection, session_id: str, new: Sequence[Trial]) -> None:
+    if new:
+        connection.execute(insert(trials), [vars(trial) | {"session_id": session_id} for trial in new])
+
+
+def _values(fields: dict[str, Any]) -> dict[str, Any]:
+    values = dict(fields)
+    if "protocol" in values:
+        values["protocol"] = values["protocol"].to_toml()
+    if "tally" in values:
+        values["tally"] = asdict(values["tally"])
+    return values
+
+
+def _without_session(row: Row[Any]) -> dict[str, Any]:
+    return {name: value for name, value in row._asdict().items() if name != "session_id"}
+
+
+def _session(row: Row[Any]) -> Session:
+    values = row._asdict()
+    values.update(
+        {name: tuple(values[name]) for name in ("channels", "left_out", "warnings", "fingerprints")},
+        kind=Kind(row.kind),
+        origin=Origin(row.origin),
+        ending=Ending(row.ending),
+        side=row.side and Side(row.side),
+        protocol=_protocol(row.protocol),
+        tally=Tally(**row.tally | {"score": Score(**row.tally["score"])}),
+    )
+    return Session(**values)
+
+
+def _trial(row: Row[Any]) -> Trial:
+    kinds: dict[str, Any] = {
+        "stage": Stage(row.stage),
+        "cue": Cue(row.cue),
+        "void": row.void and Void(row.void),
+    }
+    return Trial(**_without_session(row) | kinds)

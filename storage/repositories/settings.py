@@ -1,0 +1,25 @@
+"""Settings and remembered choices, as JSON under a key."""
+
+from typing import Any
+
+from sqlalchemy import Engine, delete, insert, select
+
+from storage.database import writing
+from storage.schema import settings
+
+
+class Settings:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def get(self, key: str, default: Any = None) -> Any:
+        with self._engine.connect() as connection:
+            value = connection.scalar(select(settings.c.value).where(settings.c.key == key))
+        return default if value is None else value
+
+    def put(self, key: str, value: Any) -> None:
+        """None removes the key."""
+        with writing(self._engine) as connection:
+            connection.execute(delete(settings).where(settings.c.key == key))
+            if value is not None:
+                connection.execute(insert(settings).values(key=key, value=value))
