@@ -1,0 +1,61 @@
+"""Opening the clinic from the command line. A password is never an argument."""
+
+import getpass
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from core.errors import RepriseError
+
+if TYPE_CHECKING:
+    from app.clinic import Clinic
+
+USER = "REPRISE_USER"
+PASSWORD = "REPRISE_PASSWORD"
+NEW_PASSWORD = "REPRISE_NEW_PASSWORD"
+RECOVERY_KEY = "REPRISE_RECOVERY_KEY"
+
+PatientCode = Annotated[str, typer.Option("--patient", metavar="CODE", help="The patient's code.")]
+
+
+@dataclass(frozen=True)
+class Place:
+    """What the options before the command say about the clinic."""
+
+    data_dir: Path | None = None
+    demo: bool = False
+
+
+def folder_of(context: typer.Context) -> Path:
+    from app.locations import clinic_folder
+
+    place: Place = context.obj
+    return clinic_folder(place.data_dir, demo=place.demo)
+
+
+def ask(variable: str, prompt: str, *, secret: bool = False, twice: bool = False) -> str:
+    if variable in os.environ:
+        return os.environ[variable]
+    if not sys.stdin.isatty():
+        raise RepriseError(f"There is no terminal to ask for the {prompt.lower()}. Set {variable}.")
+    if not secret:
+        print(f"{prompt}: ", end="", file=sys.stderr, flush=True)
+        return input()
+    answer = getpass.getpass(f"{prompt}: ")
+    if twice and getpass.getpass("Again: ") != answer:
+        raise RepriseError("The two passwords differ.")
+    return answer
+
+
+def open_clinic(context: typer.Context) -> "Clinic":
+    from app import clinic
+    from app.locations import is_demo
+
+    folder = folder_of(context)
+    if is_demo(folder) or not clinic.exists(folder):
+        return clinic.open_demo(folder)
+    return clinic.sign_in(folder, ask(USER, "User name"), ask(PASSWORD, "Password", secret=True))

@@ -1,0 +1,32 @@
+"""A session's result, as JSON and as table cells."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from core.session import Session
+
+SESSION_HEADER = ("Kind", "Accuracy", "95% interval", "Chance up to", "Hit rate", "Trials")
+
+
+def session_json(session: "Session") -> dict[str, object]:
+    score = session.score
+    return {
+        "kind": session.kind,
+        "accuracy": score.accuracy,
+        "trials": score.trials,
+        "interval": score.interval,
+        "chance": score.chance,
+        "hit_rate": score.hit_rate,
+        "false_trigger_rate": score.false_trigger_rate,
+        "void_trials": session.tally.void_trials,
+        "origin": session.origin,
+        "ending": session.ending,
+    }
+
+
+def session_cells(session: "Session") -> list[object]:
+    from core.protocol.scoring import interval_text, percent
+
+    score = session.score
+    accuracy, chance, hit_rate = map(percent, (score.accuracy, score.chance, score.hit_rate))
+    return [session.kind, accuracy, interval_text(score), chance, hit_rate, score.trials]

@@ -1,0 +1,101 @@
+"""Which stored sessions may calibrate today's, as sources for the decoder."""
+
+import logging
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from app.clinic import Clinic
+from app.stored_eeg import trial_set
+from core.decoding.interface import Arrays, Source
+from core.decoding.trials import TrialSet
+from core.session import Ending, Session
+from core.signals.channels import mirrored
+from storage.errors import StorageError
+
+log = logging.getLogger(__name__)
+
+MOST_SESSIONS_OF_ANOTHER = 3
+MOST_SESSIONS_OF_OTHERS = 24
+
+
+class PastSessions:
+    """Read afresh at each call, so that an exclusion or a withdrawn consent counts at once.
+
+    A damaged session is passed over, and noted in `unreadable`.
+    """
+
+    def __init__(self, clinic: Clinic, today: Session) -> None:
+        self._clinic, self._today = clinic, today
+        self.unreadable: set[str] = set()
+
+    def own(self) -> list[Source]:
+        return [
+            self.source(s)
+            for s in self._clinic.store.sessions.of_patients([self._today.patient_id])
+            if self._serves(s)
+        ]
+
+    def others(self) -> list[Source]:
+        """The best sessions of consenting patients, as in Cao et al., with every patient's best first."""
+        theirs = defaultdict(list)
+        for session in self._clinic.store.sessions.of_consenting_patients():
+            if (
+                session.patient_id != self._today.patient_id
+                and self._serves(session)
+                and session.score.above_chance
+            ):
+                theirs[session.patient_id].append(session)
+        ranked = [
+            (rank, -(session.score.accuracy or 0), session.id, session)
+            for sessions in theirs.values()
+            for rank, session in enumerate(sorted(sessions, key=lambda s: -(s.score.accuracy or 0)))
+            if rank < MOST_SESSIONS_OF_ANOTHER
+        ]
+        return [self.source(session) for *_, session in sorted(ranked)[:MOST_SESSIONS_OF_OTHERS]]
+
+    def source(self, session: Session) -> Source:
+        today = self._today
+        mirror = bool(session.side and today.side and session.side is not today.side)
+        stored = _StoredSource(self._clinic, session, mirror, self.unreadable)
+        age_days = max(0.0, (today.started - session.started).total_seconds() / 86400)
+        return Source(
+            session.id, stored.channels, stored.load, age_days, session.patient_id == today.patient_id, stored
+        )
+
+    def _serves(self, session: Session) -> bool:
+        return (
+            session.ending is not Ending.RUNNING
+            and session.id != self._today.id
+            and session.origin.may_calibrate(self._today.origin)
+            and not session.excluded
+            and session.tally.valid_trials > 0
+        )
+
+
+class _StoredSource:
+    """A session's trials, and the cache in its file."""
+
+    def __init__(self, clinic: Clinic, session: Session, mirror: bool, unreadable: set[str]) -> None:
+        self._clinic, self._session, self._unreadable = clinic, session, unreadable
+        self._store = clinic.store
+        self._prefix = "mirrored|" if mirror else ""
+        self.channels = tuple(map(mirrored, session.used_channels)) if mirror else session.used_channels
+
+    def load(self) -> TrialSet:
+        try:
+            return replace(trial_set(self._clinic, self._session), channels=self.channels)
+        except StorageError:
+            log.warning("Session file %s cannot be read", self._session.id)
+            self._unreadable.add(self._session.id)
+            return TrialSet.of(self.channels, [], [])
+
+    def get(self, name: str) -> Arrays | None:
+        with suppress(StorageError), self._store.session_file(self._session) as file:
+            return file.derived(self._prefix + name)
+        return None
+
+    def __setitem__(self, name: str, arrays: Arrays) -> None:
+        if self._session.id not in self._unreadable:  # The fault may pass; its result must not be kept.
+            with suppress(StorageError), self._store.session_file(self._session) as file:
+                file.save_derived(self._prefix + name, arrays)

@@ -1,0 +1,128 @@
+"""Adding, finding, changing and erasing patients."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from datetime import date
+
+from app.clinic import Clinic
+from app.protocols import default_protocol
+from core.course import Course
+from core.errors import RepriseError
+from core.outcomes import SCALES, Outcome
+from core.patient import EARLIEST_DATE, Patient
+from core.session import Session
+from storage.errors import Damaged
+from storage.store import session_lock
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A line of the patient list. `latest` is the last screening or visit that counts."""
+
+    patient: Patient
+    course: Course
+    latest: Session | None
+
+
+def add_patient(clinic: Clinic, patient: Patient) -> Patient:
+    (stored,) = clinic.store.patients.add([checked(patient)])
+    clinic.audit("added a patient", stored.id, "with consent" if stored.consents else "")
+    return stored
+
+
+def update_patient(clinic: Clinic, patient: Patient) -> Patient:
+    before, patient = get_patient(clinic, patient.id), checked(patient)
+    changed = [
+        field.name for field in fields(Patient) if getattr(before, field.name) != getattr(patient, field.name)
+    ]
+    if changed:
+        clinic.store.patients.update(patient)
+        words = {
+            "consents": "consent given" if patient.consents else "consent withdrawn",
+            "archived": "archived" if patient.archived else "taken out of the archive",
+        }
+        clinic.audit(
+            "changed a patient", patient.id, ", ".join(words.get(n, n.replace("_", " ")) for n in changed)
+        )
+    return patient
+
+
+def checked(patient: Patient) -> Patient:
+    patient = replace(patient, code=patient.code.strip(), name=patient.name.strip())
+    patient.check(date.today())
+    return patient
+
+
+def get_patient(clinic: Clinic, patient_id: str) -> Patient:
+    if patient := clinic.store.patients.get(patient_id):
+        return patient
+    raise RepriseError("This patient has been erased.")
+
+
+def patient_with_code(clinic: Clinic, code: str) -> Patient:
+    if patient := clinic.store.patients.with_code(code):
+        return patient
+    raise RepriseError(f"There is no patient with the code {code}.")
+
+
+def count_patients(clinic: Clinic) -> int:
+    return clinic.store.patients.count()
+
+
+def standings(
+    clinic: Clinic,
+    search: str = "",
+    *,
+    archived: bool | None = False,
+    offset: int = 0,
+    limit: int | None = None,
+) -> list[Standing]:
+    patients = clinic.store.patients.search(search, archived=archived, offset=offset, limit=limit)
+    default, found = default_protocol(clinic), []
+    for start in range(0, len(patients), 500):  # SQL takes only so many parameters.
+        batch = patients[start : start + 500]
+        sessions = defaultdict(list)
+        for session in clinic.store.sessions.of_patients([patient.id for patient in batch]):
+            sessions[session.patient_id].append(session)
+        for patient in batch:
+            course = Course.of(sessions[patient.id], default)
+            counted = [s for s in (course.screening, *course.visits) if s]
+            latest = max(counted, key=lambda session: session.started, default=None)
+            found.append(Standing(patient, course, latest))
+    return found
+
+
+def add_outcome(clinic: Clinic, patient: Patient, outcome: Outcome) -> None:
+    SCALES[outcome.scale].rank(outcome.value)
+    if not (patient.birth_date or EARLIEST_DATE) <= outcome.day <= date.today():
+        raise RepriseError("The date of a score must lie between the patient's birth and today.")
+    clinic.store.patients.add_outcome(patient.id, outcome)
+    clinic.audit("added an outcome score", patient.id, SCALES[outcome.scale].title)
+
+
+def remove_outcome(clinic: Clinic, patient: Patient, outcome: Outcome) -> None:
+    clinic.store.patients.remove_outcome(patient.id, outcome)
+    clinic.audit("removed an outcome score", patient.id, SCALES[outcome.scale].title)
+
+
+def erase_patient(clinic: Clinic, patient: Patient) -> None:
+    """For good, with the stored models of other patients that their EEG helped to make.
+
+    Those patients keep their trials and results. The rows go last, so an erasure that is cut short can
+    simply be repeated.
+    """
+    clinic.require_administrator("erase a patient")
+    store = clinic.store
+    lock = session_lock(store.folder)
+    try:
+        theirs = [session.id for session in store.sessions.of_patients([patient.id])]
+        for session_id, numbers in store.sessions.models_fitted_on(theirs).items():
+            if helped := store.sessions.get(session_id):
+                with suppress(Damaged), store.session_file(helped) as file:
+                    file.delete_models(numbers)
+        store.sessions.delete_with_patient(patient.id)
+        clinic.audit("erased a patient", patient.id, f"{len(theirs)} sessions")
+        store.forget_deleted()
+    finally:
+        lock.release()

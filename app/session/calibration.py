@@ -1,0 +1,54 @@
+"""Fits a session's models by Cao's scheme, and stores each choice."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.clinic import Clinic
+from app.past_sessions import PastSessions
+from core.decoding.interface import Model
+from core.decoding.scheme import Choice, Scheme
+from core.decoding.trials import TrialSet
+from core.protocol.trial import Trial
+from core.session import ModelChoice, Session, SourceWeight
+from storage.session_file import SessionFile
+
+
+class Calibration:
+    def __init__(self, clinic: Clinic, session: Session, file: SessionFile) -> None:
+        self._sessions, self._session, self._file = clinic.store.sessions, session, file
+        self._past = PastSessions(clinic, session)
+        self._current: Choice | None = None
+        self.choices = tuple(self._sessions.choices(session.id))
+
+    def fit(self, today: TrialSet, run: Sequence[Trial], after_trial: int) -> tuple[Model | None, int]:
+        """The model to switch to, or None to keep the one in use, and the choice's number."""
+        own = self._past.own()
+        scheme = Scheme(self._session.protocol.method, own, self._past.others)
+        if run and self._current:
+            live = np.array([trial.probability for trial in run if not trial.void], dtype=float)
+            choice = scheme.review(self._current, today, live)
+        else:
+            choice = scheme.calibrate(today)
+        fit, own_keys, sentence = choice.fit, {source.key for source in own}, choice.sentence
+        if count := len(self._past.unreadable):
+            sentence += f" Damaged session files were passed over: {count}."
+        weights = tuple(
+            SourceWeight(key, key in own_keys, float(weight)) for key, weight in fit.weights.items()
+        )
+        stored = ModelChoice(
+            len(self.choices) + 1,
+            after_trial,
+            fit.method,
+            choice.basis,
+            sentence,
+            choice.switched,
+            bool(choice.near_chance),
+            fit.r,
+            weights if choice.switched else (),
+        )
+        if choice.switched:
+            self._file.save_model(stored.number, fit.method, fit.model.arrays())
+        self._sessions.add_choice(self._session.id, stored)
+        self._current, self.choices = choice, (*self.choices, stored)
+        return fit.model if choice.switched else None, stored.number

@@ -1,0 +1,76 @@
+"""A whole session with no therapist, as fast as its source plays: for rehearsals and the demo."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from app.clinic import Clinic
+from app.session.conduct import Conduct
+from app.session.opening import Plan, new_session
+from core.devices.gate import FeedbackGate
+from core.devices.source import SampleSource, SourceEnded
+from core.errors import RepriseError
+from core.patient import Patient
+from core.protocol.status import Hold, State
+from core.protocol.trial import Trial
+from core.session import Session
+from core.signals.quality import CHECK_S, check_signal
+from storage.store import session_lock
+
+
+def run_unattended(
+    clinic: Clinic,
+    patient: Patient,
+    source: SampleSource,
+    plan: Plan,
+    on_saved: Callable[[tuple[Trial, ...]], None] = lambda trials: None,
+) -> Session:
+    """Dead electrodes are left out, and each run starts when its break is over."""
+    lock = session_lock(clinic.folder)
+    try:
+        plan = replace(plan, left_out=_dead_electrodes(source))
+        conduct = Conduct(
+            clinic, new_session(clinic, patient, source.info, plan), source, FeedbackGate(), plan.seed
+        )
+        try:
+            with suppress(SourceEnded):
+                _run(conduct, source, on_saved)
+        except BaseException:
+            conduct.close(failed=True)
+            raise
+        if session := conduct.close(failed=False):
+            return session
+        raise RepriseError("The source ended before the first trial.")
+    finally:
+        lock.release()
+
+
+def _dead_electrodes(source: SampleSource) -> list[str]:
+    heard: list[np.ndarray] = []
+    while sum(map(len, heard)) < CHECK_S * source.info.rate:
+        if chunk := source.pull():
+            heard.append(chunk.samples)
+    check = check_signal(np.concatenate(heard), source.info.rate, source.info.channels)
+    return [channel.name for channel in check.channels if channel.dead]
+
+
+def _run(conduct: Conduct, source: SampleSource, on_saved: Callable[[tuple[Trial, ...]], None]) -> None:
+    machine, reported = conduct.machine, 0
+    machine.begin()
+    while machine.state is not State.FINISHED:
+        if chunk := source.pull():
+            conduct.feed(chunk)
+        conduct.attend(wait_for_fit=True)
+        if len(machine.trials) > reported:
+            reported = len(machine.trials)
+            conduct.recorder.flush()
+            on_saved(conduct.recorder.saved)
+        machine.resume(Hold.POOR_SIGNAL)
+        if machine.state is State.WAITING:
+            status = machine.status()
+            if not status.can_proceed:
+                raise RepriseError(conduct.fit_problem)
+            if not status.break_left_s:
+                machine.proceed()

@@ -1,0 +1,93 @@
+"""What is rebuilt from a stored session's raw EEG: epochs, covariances and the decisions themselves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from app.clinic import Clinic
+from core.decoding.interface import Model
+from core.decoding.methods import load_model
+from core.decoding.trials import TrialSet
+from core.errors import RepriseError
+from core.protocol.detector import Detector
+from core.protocol.epochs import SEARCH_MARGIN_S, cut_epoch
+from core.protocol.trial import Trial, Void
+from core.session import Session
+from core.signals.covariances import RECIPE
+from core.signals.window import BEFORE_CUE_S
+from storage.errors import Damaged
+from storage.session_file import SessionFile
+
+
+def epochs(
+    file: SessionFile, session: Session, trials: Sequence[Trial]
+) -> Iterator[tuple[Trial, np.ndarray]]:
+    """Each valid trial with its epoch on all recorded channels, exactly as it was cut live."""
+    window = session.protocol.window
+    for trial in trials:
+        if not trial.void:
+            around = file.read(trial.onset - BEFORE_CUE_S - SEARCH_MARGIN_S, trial.onset + window.end_s)
+            epoch = cut_epoch(around.times, around.samples, session.rate, trial.onset, window)
+            if isinstance(epoch, Void):
+                raise Damaged(f"The EEG of trial {trial.number} of session {session.number} is missing.")
+            yield trial, epoch
+
+
+def new_detector(session: Session) -> Detector:
+    detector = Detector(session.channels, session.rate, session.protocol.window)
+    detector.leave_out(session.left_out)
+    return detector
+
+
+def rebuilt_detector(file: SessionFile, session: Session, trials: Sequence[Trial]) -> Detector:
+    """It holds the session's valid trials, and no model."""
+    detector = new_detector(session)
+    for trial, epoch in epochs(file, session, trials):
+        detector.keep(trial.cue, detector.covariances(epoch))
+    return detector
+
+
+def cache_trial_set(file: SessionFile, trials: TrialSet) -> None:
+    arrays = {"imagery": trials.imagery, "task": trials.task.astype(np.float32)}
+    if trials.rest is not None:
+        arrays["rest"] = trials.rest.astype(np.float32)
+    file.save_derived(_cache_name(trials.channels), arrays)
+
+
+def trial_set(clinic: Clinic, session: Session) -> TrialSet:
+    """The valid trials of a finished session, from its cache if that was made the present way."""
+    name = _cache_name(session.used_channels)
+    with clinic.store.session_file(session) as file:
+        if (arrays := file.derived(name)) is None:
+            cache_trial_set(
+                file, rebuilt_detector(file, session, clinic.store.sessions.trials(session.id)).today()
+            )
+            arrays = file.derived(name) or {}
+    rest = arrays["rest"].astype(float) if "rest" in arrays else None
+    return TrialSet(session.used_channels, arrays["imagery"], arrays["task"].astype(float), rest)
+
+
+def recompute(clinic: Clinic, session: Session) -> list[Trial]:
+    """The therapy trials as the stored models decide them again from the stored EEG."""
+    decided = [trial for trial in clinic.store.sessions.trials(session.id) if trial.model is not None]
+    detector, again = Detector(session.channels, session.rate, session.protocol.window), []
+    with clinic.store.session_file(session) as file:
+        for trial, epoch in epochs(file, session, decided):
+            if trial.model != detector.model_number:
+                detector.model, detector.model_number = _stored_model(file, trial), trial.model
+                detector.channels = detector.model.channels
+            again.append(replace(trial, probability=detector.decide(detector.covariances(epoch))))
+    return again
+
+
+def _stored_model(file: SessionFile, trial: Trial) -> Model:
+    if stored := file.model(trial.model or 0):
+        return load_model(*stored)
+    raise RepriseError(
+        "This session's model was deleted when a patient who had helped to calibrate it was erased."
+    )
+
+
+def _cache_name(channels: Sequence[str]) -> str:
+    return f"trials|{RECIPE}|{','.join(channels)}"
