@@ -150,7 +150,7 @@ class LiveSession:
         finally:
             try:
                 self.gate.close()
-                self._source.close()  # Last, since liblsl has been known to abort while it tears an inlet down.
+                self._source.close()  # Last: liblsl has been known to abort as it tears an inlet down.
             finally:
                 self._lock.release()
                 trials = self._conduct.recorder.saved if self._conduct else ()

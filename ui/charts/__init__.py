@@ -1,0 +1,1 @@
+"""pyqtgraph charts. pyqtgraph reads labels as HTML, so nothing that a user typed is drawn in one."""

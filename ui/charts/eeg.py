@@ -1,0 +1,81 @@
+"""Stacked EEG traces, shaded where a cue was shown."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush
+from PySide6.QtWidgets import QHBoxLayout
+
+from core.cues import Cue
+from ui import theme
+from ui.charts.base import Chart, legend, tint
+from ui.text import tr
+
+SPACING_UV = 80.0
+LABEL_HEIGHT_PX = 13
+_BRUSHES = {
+    Cue.IMAGERY: QBrush(tint(theme.ACCENT, 45)),
+    Cue.IDLE: QBrush(tint(theme.MUTED, 70), Qt.BrushStyle.BDiagPattern),
+}
+
+Shade = tuple[float, float, Cue]
+
+
+def cue_legend() -> QHBoxLayout:
+    return legend(("■", "#9CCBD3", tr("Imagery cue")), ("▨", theme.EDGE, tr("Idle cue")))
+
+
+class CueShading:
+    def __init__(self, chart: Chart) -> None:
+        self._chart = chart
+        self._bars = pg.BarGraphItem(x0=[], x1=[], y0=0, height=1, pen=pg.mkPen(None))
+        self._bars.setZValue(-10)
+        chart.addItem(self._bars, ignoreBounds=True)
+
+    def show(self, shades: Sequence[Shade]) -> None:
+        self._bars.setVisible(bool(shades))
+        if shades:
+            low, high = self._chart.viewRange()[1]
+            starts, ends, cues = zip(*shades, strict=True)
+            brushes = [_BRUSHES[cue] for cue in cues]
+            self._bars.setOpts(
+                x0=np.array(starts), x1=np.array(ends), y0=low, height=high - low, brushes=brushes
+            )
+
+
+class EegChart(Chart):
+    def __init__(self, channels: Sequence[str]) -> None:
+        super().__init__(tr("EEG"), height=140)
+        self._channels = tuple(channels)
+        self._hidden: Collection[str] = ()
+        self._curve = pg.PlotCurveItem(pen=pg.mkPen("#3D5665", width=1), skipFiniteCheck=True)
+        self.addItem(self._curve)
+        self._shading = CueShading(self)
+        self.setYRange(-len(channels) + 0.2, 0.8, padding=0)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 0.8)
+        self.getAxis("left").setStyle(tickFont=font, tickLength=0, textFillLimits=[(0, 2.0)])
+        self.getViewBox().sigResized.connect(self._label)
+
+    def hide_channels(self, names: Collection[str]) -> None:
+        self._hidden = names
+
+    def draw(
+        self, times: np.ndarray, samples: np.ndarray, shades: Sequence[Shade] = (), gaps: Sequence[int] = ()
+    ) -> None:
+        """`samples` is (time, channel). The line is broken after each index in `gaps`."""
+        shown = [index for index, name in enumerate(self._channels) if name not in self._hidden]
+        heights = np.clip(samples.T[shown] / SPACING_UV, -1.5, 1.5) - np.array(shown)[:, None]
+        joined = np.ones(heights.shape, dtype=bool)  # One path for all channels is much faster than one each.
+        if len(times):
+            joined[:, [*gaps, -1]] = False
+        self._curve.setData(np.tile(times, len(shown)), heights.ravel(), connect=joined.ravel())
+        self._shading.show(shades)
+
+    def _label(self) -> None:
+        every = int(np.ceil(len(self._channels) * LABEL_HEIGHT_PX / max(1.0, self.getViewBox().height())))
+        self.set_ticks(
+            "left", [(-index, name) for index, name in enumerate(self._channels) if index % every == 0]
+        )

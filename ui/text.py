@@ -1,0 +1,70 @@
+"""Translation, and how dates, times and scores are written."""
+
+import html
+from datetime import date, datetime
+
+from PySide6.QtCore import QCoreApplication
+
+from core.protocol.scoring import Score, interval_text, percent
+from core.session import Origin
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("Reprise", text)
+
+
+def tooltip(text: str) -> str:
+    """A tooltip is read as HTML if it looks like HTML, so it is always escaped."""
+    return f"<p style='white-space:pre'>{html.escape(text)}</p>"
+
+
+def day(when: date | None) -> str:
+    return f"{when.day} {when:%b %Y}" if when else "–"
+
+
+def moment(when: datetime) -> str:
+    return f"{day(when)}, {when:%H:%M}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.5:
+        return tr("{} s").format(round(seconds))
+    minutes = seconds / 60
+    return tr("{} min").format(f"{minutes:.1f}".removesuffix(".0") if minutes < 10 else round(minutes))
+
+
+def score_name(score: Score) -> str:
+    return tr("Hit rate") if score.accuracy is None and score.imagery else tr("Accuracy")
+
+
+def score_figure(score: Score) -> str:
+    return percent(score.hit_rate if score.accuracy is None else score.accuracy)
+
+
+def score_detail(score: Score) -> str:
+    """What must stand beside every accuracy."""
+    if score.accuracy is not None:
+        return tr("95% interval {}, {} trials, chance up to {}").format(
+            interval_text(score), score.trials, percent(score.chance)
+        )
+    if score.imagery:
+        return tr("{} of {} trials. No idle trials, so no accuracy").format(score.hits, score.imagery)
+    return tr("Too few trials to tell")
+
+
+def score_line(score: Score) -> str:
+    if score.accuracy is not None:
+        return f"{percent(score.accuracy)}  ({score_detail(score)})"
+    return (
+        tr("Hit rate {} ({} trials)").format(percent(score.hit_rate), score.imagery) if score.imagery else "–"
+    )
+
+
+def origin_mark(origin: Origin) -> str:
+    """Empty for live EEG."""
+    marks = {
+        Origin.SIMULATED: tr("Simulated"),
+        Origin.REPLAYED: tr("Replayed"),
+        Origin.IMPORTED: tr("Imported"),
+    }
+    return marks.get(origin, "")
