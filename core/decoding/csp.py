@@ -41,12 +41,6 @@ def log_variances(filters: np.ndarray, matrices: np.ndarray) -> np.ndarray:
     return np.log(variances / variances.sum(axis=-1, keepdims=True))
 
 
-def window_features(filters: np.ndarray, task: np.ndarray, channels: tuple[str, ...]) -> np.ndarray:
-    """(..., filter) for one live window."""
-    require_signal(task, channels)
-    return log_variances(filters, normalised(task[:1]))[..., 0, :]
-
-
 @dataclass(frozen=True, eq=False)
 class CspModel(Model):
     """A weighted vote of linear classifiers, each with its own filters. Most methods have only one.

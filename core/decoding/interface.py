@@ -38,7 +38,7 @@ class Source:
     load: Callable[[], TrialSet]
     age_days: float = 0.0
     own: bool = True
-    cache: ArrayCache = field(default_factory=dict)
+    cache: ArrayCache = field(default_factory=dict[str, Arrays])
 
     @classmethod
     def of(cls, key: str, trials: TrialSet, *, age_days: float = 0.0, own: bool = True) -> "Source":
@@ -52,7 +52,10 @@ class Model(ABC):
 
     @abstractmethod
     def probability(self, task: np.ndarray) -> float:
-        """For one (band, channel, channel) window. Leaves the model as it is."""
+        """For one (band, channel, channel) window. Leaves the model as it is.
+
+        Raises `DecodingError` if the window is flat or holds NaN, as `decide` does.
+        """
 
     def decide(self, trial: TrialCovariances) -> float:
         """For the next trial of the session. An adaptive model learns from it here, without a label."""

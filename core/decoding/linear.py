@@ -1,4 +1,4 @@
-"""Linear classifiers on (trial, feature) arrays, in which both classes count equally however many there are."""
+"""Linear classifiers on (trial, feature) arrays, in which the two classes count equally."""
 
 import numpy as np
 
@@ -13,6 +13,11 @@ def sigmoid(scores: np.ndarray | float) -> np.ndarray:
 def balancing(imagery: np.ndarray) -> np.ndarray:
     """A weight for each trial, so that each class adds up to a half."""
     return np.where(imagery, 0.5 / max(imagery.sum(), 1), 0.5 / max((~imagery).sum(), 1))
+
+
+def effective_trials(imagery: np.ndarray) -> float:
+    """How many balanced trials would tell the classes apart as precisely: 20 for 5 idle among countless."""
+    return float(4 * imagery.sum() * (~imagery).sum() / max(len(imagery), 1))
 
 
 def shrunk_covariance(residuals: np.ndarray, freedom: int) -> np.ndarray:

@@ -7,9 +7,6 @@ import numpy as np
 RIDGE = 1e-5
 """Share of the mean variance added to the diagonal: above the rounding of float32, far below any EEG."""
 
-MEAN_STEPS = 30
-MEAN_TOLERANCE = 1e-3
-
 
 def trace(matrices: np.ndarray) -> np.ndarray:
     """Shaped (..., 1, 1), to scale the matrices by."""
@@ -43,25 +40,6 @@ def of_eigenvalues(matrices: np.ndarray, function: Callable[[np.ndarray], np.nda
 def whitener(matrices: np.ndarray) -> np.ndarray:
     """The symmetric inverse square root, which keeps each coordinate closest to its own electrode."""
     return of_eigenvalues(matrices, lambda values: values**-0.5)
-
-
-def geodesic(start: np.ndarray, end: np.ndarray, fraction: float) -> np.ndarray:
-    """The point this fraction of the way from `start` to `end`, in the affine-invariant metric."""
-    inward = whitener(start)
-    step = of_eigenvalues(congruent(inward, end), lambda values: values**fraction)
-    return congruent(start @ inward, step)
-
-
-def riemann_mean(matrices: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The affine-invariant mean over the first axis. The weights add up to 1."""
-    mean = np.tensordot(weights, matrices, 1)
-    for _ in range(MEAN_STEPS):
-        inward = whitener(mean)
-        direction = np.tensordot(weights, of_eigenvalues(congruent(inward, matrices), np.log), 1)
-        mean = congruent(mean @ inward, of_eigenvalues(direction, np.exp))
-        if np.abs(direction).max() < MEAN_TOLERANCE:
-            break
-    return mean
 
 
 def divergence(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from core.decoding import auto, giles
+from core.decoding import arvaneh, auto, cao, dalhoumi, elm, giles
 from core.decoding.csp import CspModel
 from core.decoding.interface import Arrays, DecodingError, Fit, Method, Model, Source
 from core.decoding.soundness import sound_today
@@ -25,6 +25,11 @@ class MethodInfo:
     rest_only: bool = False
 
 
+def _machine(title: str, adaptation: elm.Adaptation) -> MethodInfo:
+    fitter = partial(elm.fit, adaptation=adaptation)
+    return MethodInfo(title, fitter, fitter, elm.ElmModel)
+
+
 DEFAULT_METHOD = "auto"
 
 METHODS: dict[str, MethodInfo] = {
@@ -37,6 +42,21 @@ METHODS: dict[str, MethodInfo] = {
         "Past sessions, aligned and weighted", partial(giles.fit_transfer, align=True, weigh=True)
     ),
     "r-klwdsa": MethodInfo("Past sessions, aligned, weighted and blended with today", giles.fit_regularised),
+    "dsa-select": MethodInfo("The best past session, aligned", arvaneh.fit),
+    "lr": MethodInfo("Logistic regression on today's trials only", None, cao.fit_today),
+    "lrtl": MethodInfo(
+        "Logistic regression guided by past sessions", partial(cao.fit_transfer, weigh=False), cao.fit_today
+    ),
+    "wlrtl": MethodInfo(
+        "Logistic regression guided by similar past sessions",
+        partial(cao.fit_transfer, weigh=True),
+        cao.fit_today,
+    ),
+    "ensemble": MethodInfo("A weighted vote of past sessions", dalhoumi.fit, dalhoumi.fit_today),
+    "elm": _machine("Extreme learning machine", elm.Adaptation.NONE),
+    "aelm": _machine("Adaptive learning machine, on all trials so far", elm.Adaptation.ACCUMULATED),
+    "aelm-balanced": _machine("Adaptive learning machine, on balanced chunks", elm.Adaptation.BALANCED),
+    "aelm-unbalanced": _machine("Adaptive learning machine, on whole chunks", elm.Adaptation.UNBALANCED),
 }
 
 

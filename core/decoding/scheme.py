@@ -68,9 +68,9 @@ class Scheme:
             sentence = "The detector was kept, because the run had too few trials to judge it by."
             return replace(current, sentence=sentence, switched=False)
         poor = standing.accuracy <= NEAR_CHANCE_ACCURACY
-        others = [basis for basis in self._bases if basis != current.basis] if poor else []
+        rivals = [basis for basis in self._bases if basis != current.basis and (poor or basis != "others")]
         best, chosen = standing, None
-        for basis in (current.basis, *others):
+        for basis in (current.basis, *rivals):
             tried = self._try(basis, today, len(live))
             margin = 0.0 if basis == current.basis else OTHER_BASIS_MARGIN
             if tried and tried[1].beats(best) and tried[1].accuracy >= standing.accuracy + margin:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.decoding import tangent
 from core.decoding.csp import broad, class_means
 from core.decoding.interface import Arrays, DecodingError, Source
+from core.decoding.linear import effective_trials
 from core.decoding.soundness import MIN_CHANNELS, MIN_TRIALS_PER_CLASS, scarcer_class, sound_trials
 from core.decoding.trials import TrialSet
 from core.signals.covariances import RECIPE
@@ -17,33 +19,39 @@ MIN_CHANNEL_SHARE = 0.75
 
 @dataclass(frozen=True)
 class PastMeans:
-    """`means` is (source, class, channel, channel), and `trials` counts each source's trials."""
+    """`means` is (source, class, channel, channel), and `trials` is each source's worth in balanced trials."""
 
     keys: tuple[str, ...]
     means: np.ndarray
     trials: np.ndarray
 
 
-def overlapping(sources: Sequence[Source], channels: Sequence[str]) -> list[Source]:
-    """The sources that have enough of these channels, those with the most first."""
-    ranked = sorted(sources, key=lambda source: -len(set(source.channels) & set(channels)))
-    counts = [len(set(source.channels) & set(channels)) for source in ranked]
+def _by_overlap(montages: Sequence[Sequence[str]], channels: Sequence[str]) -> tuple[list[int], float]:
+    """The montages, those with most of the channels first, and the fewest channels worth keeping."""
+    counts = [len(set(montage) & set(channels)) for montage in montages]
     if max(counts, default=0) < MIN_CHANNELS:
         raise DecodingError("No past session was recorded with today's electrodes.")
-    least = max(MIN_CHANNELS, MIN_CHANNEL_SHARE * counts[0])
-    return [source for source, count in zip(ranked, counts, strict=True) if count >= least]
+    least = max(MIN_CHANNELS, MIN_CHANNEL_SHARE * max(counts))
+    ranked = sorted(range(len(counts)), key=lambda index: -counts[index])
+    return [index for index in ranked if counts[index] >= least], least
 
 
-def on_shared_channels(sources: Sequence[Source], today: TrialSet) -> tuple[list[Source], TrialSet]:
-    """The sources that one montage can serve without losing many channels, and today's trials on it."""
-    ranked = overlapping(sources, today.channels)
-    shared = set(today.channels) & set(ranked[0].channels)
-    least = max(MIN_CHANNELS, MIN_CHANNEL_SHARE * len(shared))
-    for source in ranked:
-        if len(shared & set(source.channels)) >= least:
-            shared &= set(source.channels)
-    kept = [source for source in sources if shared <= set(source.channels)]
-    return kept, today.pick([name for name in today.channels if name in shared])
+def overlapping(sources: Sequence[Source], channels: Sequence[str]) -> list[Source]:
+    """The sources that have enough of these channels, those with the most first."""
+    return [sources[index] for index in _by_overlap([source.channels for source in sources], channels)[0]]
+
+
+def common_montage(
+    montages: Sequence[Sequence[str]], channels: Sequence[str]
+) -> tuple[list[int], tuple[str, ...]]:
+    """Which montages can be combined without losing many of the channels, and the channels that they share."""
+    ranked, least = _by_overlap(montages, channels)
+    shared = set(channels)
+    for index in ranked:
+        if len(shared & set(montages[index])) >= least:
+            shared &= set(montages[index])
+    kept = [index for index, montage in enumerate(montages) if shared <= set(montage)]
+    return kept, tuple(name for name in channels if name in shared)
 
 
 def usable_trials(source: Source, channels: Sequence[str]) -> TrialSet | None:
@@ -73,7 +81,8 @@ def derived(
     sources: Sequence[Source], today: TrialSet, name: str, make: Callable[[TrialSet], Arrays]
 ) -> tuple[dict[str, Arrays], TrialSet]:
     """What `make` gives for each usable source by key, and today's trials, all on shared channels."""
-    sources, today = on_shared_channels(sources, today)
+    kept, channels = common_montage([source.channels for source in sources], today.channels)
+    sources, today = [sources[index] for index in kept], today.pick(channels)
     found = {
         source.key: arrays for source in sources if (arrays := cached(source, name, today.channels, make))
     }
@@ -88,9 +97,10 @@ def stacked(found: dict[str, Arrays], name: str) -> np.ndarray:
 
 def past_means(sources: Sequence[Source], today: TrialSet) -> tuple[PastMeans, TrialSet]:
     def make(trials: TrialSet) -> Arrays:
-        return {"means": class_means(broad(trials), trials.imagery), "trials": np.array(len(trials))}
+        count = np.array(effective_trials(trials.imagery))
+        return {"means": class_means(broad(trials), trials.imagery), "trials": count}
 
-    found, today = derived(sources, today, "class means 1", make)
+    found, today = derived(sources, today, "class means 2", make)
     return PastMeans(tuple(found), stacked(found, "means"), stacked(found, "trials")), today
 
 
@@ -98,8 +108,14 @@ def shares(keys: Sequence[str], weights: np.ndarray) -> dict[str, float]:
     return dict(zip(keys, (weights / weights.sum()).tolist(), strict=True))
 
 
+def past_vectors(source: Source, channels: Sequence[str]) -> Arrays | None:
+    def make(trials: TrialSet) -> Arrays:
+        # The vectors have a fixed length, so half precision loses nothing that matters.
+        return {"vectors": tangent.session_vectors(trials)[0].astype(np.float16), "imagery": trials.imagery}
+
+    return cached(source, f"tangent vectors {tangent.VERSION}", channels, make)
+
+
 def warm(source: Source) -> None:
     """Cache what the default method needs of a finished session, so that the next visit starts quickly."""
-    from core.decoding.tangent import motor_channels, past_vectors  # That module is built on this one.
-
-    past_vectors(source, motor_channels(source.channels))
+    past_vectors(source, tangent.motor_channels(source.channels))

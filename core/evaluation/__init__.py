@@ -1,0 +1,1 @@
+"""Offline comparison of decoding methods on recorded sessions."""
