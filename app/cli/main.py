@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import administration, inspect, records, safekeeping, signals
+from app.cli import administration, inspect, records, reports, safekeeping, signals
 from app.cli.access import Place
 from app.process import tune_process
 from core import __version__
@@ -27,6 +27,8 @@ for command in (
     records.demo_data,
     records.patients,
     records.history,
+    reports.report,
+    reports.export,
     safekeeping.backup,
     safekeeping.restore,
     safekeeping.verify,

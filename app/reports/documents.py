@@ -1,0 +1,115 @@
+"""Making, saving and printing a report."""
+
+from contextlib import suppress
+from dataclasses import dataclass, fields, is_dataclass
+from datetime import date
+from pathlib import Path
+
+from app.clinic import Clinic
+from app.history import History, review
+from app.history import history as read_history
+from app.physiology import NoPhysiology, Physiology, physiology_trend, session_physiology
+from app.reports.blocks import Body
+from app.reports.course import course_body
+from app.reports.session import session_body
+from app.reports.wording import day
+from app.settings import PAPERS, clinic_settings, logo
+from core import NOT_A_MEDICAL_DEVICE, __version__
+from core.errors import RepriseError
+from core.progress import Progress, no_progress
+from core.session import Session
+from storage.files import write_whole
+from storage.formats.pdf import TypesettingError, typeset
+
+_READING_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Report:
+    """`subject` says what it covers, in words that identify nobody."""
+
+    pdf: bytes
+    patient_id: str
+    subject: str
+
+
+def make_report(
+    clinic: Clinic,
+    history: History,
+    session: Session | None,
+    *,
+    paper: str | None = None,
+    identified: bool = True,
+    progress: Progress = no_progress,
+) -> Report:
+    """Of one session, or else of the course, as they are stored now. `paper` defaults to the clinic's."""
+    settings = clinic_settings(clinic)
+    paper = paper or settings.paper
+    if paper not in PAPERS:
+        raise RepriseError(f"The paper size must be {' or '.join(PAPERS)}.")
+    history = read_history(clinic, history.patient.id, viewed=False)
+    body = _body(
+        clinic, history, session, identified, lambda done, doing: progress(_READING_SHARE * done, doing)
+    )
+    progress(_READING_SHARE, "Setting the pages")
+    data = {
+        "body": _plain(body),
+        "paper": paper,
+        "clinic": settings.name,
+        "patient": history.patient.code if identified else "",
+        "footer": f"{NOT_A_MEDICAL_DEVICE}  Made with Reprise {__version__} on {day(date.today())}.",
+    }
+    return Report(_pdf(data, logo(clinic)), history.patient.id, subject(session, identified))
+
+
+def save_report(clinic: Clinic, report: Report, path: Path) -> None:
+    write_whole(path, report.pdf)
+    clinic.audit("exported a report", report.patient_id, report.subject)
+
+
+def note_viewed(clinic: Clinic, report: Report) -> None:
+    clinic.audit("viewed a report", report.patient_id, report.subject)
+
+
+def note_printed(clinic: Clinic, report: Report) -> None:
+    clinic.audit("printed a report", report.patient_id, report.subject)
+
+
+def subject(session: Session | None, identified: bool) -> str:
+    return (f"session {session.number}" if session else "course") + (
+        "" if identified else ", identity left out"
+    )
+
+
+def suggested_name(session: Session | None, suffix: str) -> str:
+    """It holds no identity."""
+    return f"reprise-{f'session-{session.number}' if session else 'course'}{suffix}"
+
+
+def _body(
+    clinic: Clinic, history: History, session: Session | None, identified: bool, progress: Progress
+) -> Body:
+    if session is None:
+        return course_body(history, physiology_trend(clinic, history, progress), identified=identified)
+    stored = review(clinic, session.id, viewed=False)
+    physiology: Physiology | NoPhysiology
+    try:
+        physiology = session_physiology(clinic, history, stored.session, progress)
+    except NoPhysiology as why:
+        physiology = why
+    return session_body(history, stored, physiology, identified=identified)
+
+
+def _pdf(data: dict[str, object], picture: bytes | None) -> bytes:
+    if picture:
+        with suppress(TypesettingError):  # A damaged logo must not hold up every report.
+            return typeset("report.typ", data | {"logo": list(picture)})
+        data = data | {"footer": f"{data['footer']}  The clinic's logo could not be read."}
+    return typeset("report.typ", data | {"logo": None})
+
+
+def _plain(value: object) -> object:
+    if is_dataclass(value):
+        parts = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {"kind": type(value).__name__, **parts}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
