@@ -19,9 +19,10 @@ _SEGMENT_S = 2.0
 _MOST_SEGMENTS = 300
 _FEWEST_SAMPLES = 16
 _LEAKAGE_SHARE = 1e-3
-_HUM_SHARE = 0.03
 _LINE_FLATNESS = 0.05
 _EEG_TILT = 1.5
+_MOST_STEPS = 5000
+_JUMPY_SHARE = 0.25
 _PREFIXES = {"u": "µV", "μ": "µV", "mu": "µV", "micro": "µV", "mikro": "µV", "m": "mV", "milli": "mV",
              "": "V", "n": "nV", "nano": "nV"}  # fmt: skip
 _POWERS_OF_TEN = {"-6": "µV", "-3": "mV", "-9": "nV"}
@@ -59,7 +60,7 @@ def unit_named(spelling: str | None) -> str | None:
 
 def rms_uv(samples: np.ndarray, rate: float) -> float | None:
     """Median over the live channels of the RMS at 8-35 Hz; None where the samples cannot show it."""
-    _, spectra = _spectra(samples, rate)
+    spectra = _spectra(samples, rate)
     if not spectra:
         return None
     band = _bins(len(samples), rate, *BROAD_BAND_HZ)
@@ -95,7 +96,7 @@ def _check_stated(named: str, amplitude: _Amplitude | None) -> Unit:
     if not (too_small or too_large):
         return _unit(named)
     fitting = _fitting(amplitude)
-    # Loose electrodes and calibration waves really do reach millivolts, but nothing reaches a volt.
+    # Calibration waves really do reach millivolts, but nothing reaches a volt.
     if fitting and (too_small or amplitude.like_eeg or amplitude.median * scale > MICROVOLTS_PER["V"]):
         return _unit(
             fitting,
@@ -134,7 +135,7 @@ def _whole_numbers(samples: np.ndarray) -> bool:
 
 
 def _amplitude(samples: np.ndarray, rate: float) -> _Amplitude | None:
-    frequencies, spectra = _spectra(samples, rate)
+    spectra = _spectra(samples, rate)
     if not spectra:
         return None
     band = _bins(len(samples), rate, *BROAD_BAND_HZ)
@@ -142,15 +143,22 @@ def _amplitude(samples: np.ndarray, rate: float) -> _Amplitude | None:
     shape = np.median([spectrum.mean(axis=0) / spectrum.mean(axis=0).sum() for spectrum in spectra], axis=0)
     inside = np.maximum(shape[band], np.finfo(float).tiny)
     flatness = np.exp(np.log(inside).mean()) / inside.mean()
-    above_drift = shape[frequencies >= BROAD_BAND_HZ[0]].sum()
     lower, upper = np.array_split(inside, 2)
     return _Amplitude(
         median=float(np.median(rms)),
         quietest_quarter=float(np.percentile(rms, 25, method="lower")),
         share_of_whole=float(np.sqrt(inside.sum())),
-        like_eeg=bool(flatness > _LINE_FLATNESS and inside.sum() > _HUM_SHARE * above_drift),
+        like_eeg=bool(flatness > _LINE_FLATNESS) and not _moves_in_jumps(samples),
         tilted=bool(lower.mean() > _EEG_TILT * upper.mean()),
     )
+
+
+def _moves_in_jumps(samples: np.ndarray) -> bool:
+    """A square wave or a train of pulses, whose harmonics can fill the band."""
+    rows = np.arange(1, len(samples), max(1, len(samples) // _MOST_STEPS))
+    steps = np.abs(np.nan_to_num(samples[rows].astype(np.float64) - samples[rows - 1], posinf=0, neginf=0))
+    steps = steps[:, steps.any(axis=0)]
+    return not steps.size or bool(np.median(np.median(steps, axis=0) / steps.mean(axis=0)) < _JUMPY_SHARE)
 
 
 def _segment_length(count: int, rate: float) -> int:
@@ -162,14 +170,14 @@ def _bins(count: int, rate: float, low_hz: float, high_hz: float) -> np.ndarray:
     return (frequencies >= low_hz) & (frequencies <= high_hz)
 
 
-def _spectra(samples: np.ndarray, rate: float) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Frequencies, and for each live channel the power, (segment, frequency), of evenly spread segments.
+def _spectra(samples: np.ndarray, rate: float) -> list[np.ndarray]:
+    """For each live channel the power, (segment, frequency), of evenly spread segments.
 
     Segments rather than a filter: a lost sample then spoils only its own, and scipy need not be imported.
     """
     length = _segment_length(len(samples), rate) if np.isfinite(rate) else 0
     if length < _FEWEST_SAMPLES or _bins(len(samples), rate, *BROAD_BAND_HZ).sum() < 2:
-        return np.empty(0), []
+        return []
     count = min(_MOST_SEGMENTS, 2 * len(samples) // length - 1)
     rows = np.linspace(0, len(samples) - length, count).astype(int)[:, None] + np.arange(length)
     taper = np.hanning(length)
@@ -187,4 +195,4 @@ def _spectra(samples: np.ndarray, rate: float) -> tuple[np.ndarray, list[np.ndar
             power = np.abs(np.fft.rfft(segments * taper)) ** 2 * 2 / (length * np.sum(taper**2))
             if power.any():
                 spectra.append(power)
-    return np.fft.rfftfreq(length, 1 / rate), spectra
+    return spectra

@@ -14,7 +14,8 @@ def naming_failures(path: Path) -> Iterator[None]:
     try:
         yield
     except RepriseError as error:
-        error.args = (" ".join(f"Cannot read {path.name}. {error}".splitlines()),)
+        line = " ".join(f"Cannot read {path.name}. {error}".splitlines())
+        error.args = (line.encode(errors="replace").decode(),)  # It may quote bytes that are no letters.
         raise
     except MemoryError as error:
         raise RepriseError(f"Cannot read {path.name}. It does not fit in this computer's memory.") from error

@@ -16,7 +16,7 @@ CODE_PAGES = {
 
 _WESTERN_ALPHABETS = (
     "äöüßéë",
-    "àâæçéèêëîïôœùûüÿ",
+    "àâæçéèêëîïôœùûü",
     "áéíñóúü",
     "àáâãçéêíóôõúü",
     "àèéìòóùíïúç",
@@ -28,6 +28,8 @@ _PUNCTUATION = "’‘´“”«»–—\u00a0·°ºª€£§®©…"
 _MISPLACED = re.compile(
     r"ñ(?![aeiouáéíóú])|ì\w|õ(?!e)|iæ\b|[ao]è|\bè[aeiou]|[^\W\d]£|£[^\W\d]|[^\x00-\x7f]{3}"
 )
+# Where a Mac's ä, é, å and ö land.
+_FROM_A_MAC = re.compile(r"[a-z][ŠŽŒ]|[^\Waeiou]š[^\Waeiou]", re.ASCII)
 _UNDEFINED_AS_IS = "surrogateescape"
 
 
@@ -56,17 +58,23 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
             raise RepriseError(
                 f"Line {line} is not {known} text: it is damaged or in another encoding."
             ) from None
+        damaged = content.decode("utf-8", "replace")
+        if 2 * damaged.count("\ufffd") <= len(re.findall(r"[\xa0-\u017f]", damaged)):
+            return damaged, False  # UTF-8 with a stray byte, which then shows as an error in its row.
         return content.decode("cp1252", _UNDEFINED_AS_IS), True
 
 
 def check_western(values: Iterable[tuple[int, str]]) -> None:
     """Raise AmbiguousEncoding at the first of these numbered values that no Western language would spell."""
     for line, value in values:
-        if not value.isascii() and not all(map(_is_western, re.split(r"[\s,-]+", value.lower()))):
+        if not value.isascii() and not all(map(_is_western, re.split(r"[\s,-]+", value))):
             raise AmbiguousEncoding(line, value.encode("cp1252", _UNDEFINED_AS_IS))
 
 
 def _is_western(word: str) -> bool:
+    if _FROM_A_MAC.search(word):
+        return False
+    word = word.lower()
     letters = {letter for letter in word if not letter.isascii() and letter not in _PUNCTUATION}
     return any(letters <= set(alphabet) for alphabet in _WESTERN_ALPHABETS) and not _MISPLACED.search(word)
 

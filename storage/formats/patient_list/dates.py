@@ -1,7 +1,7 @@
 """Dates as people type them. One order of day and month is settled for the whole list, or asked for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
@@ -132,3 +132,17 @@ def settle_orders(dates: Iterable[tuple[int, TypedDate]]) -> tuple[dict[str, Dat
         [(orders[separator], reason)] = found.items()
         notes.append(f'Dates such as "{text}" were read {ORDER_WORDS[orders[separator]]}, {reason}.')
     return orders, notes
+
+
+def swap_notes(dates: Sequence[TypedDate]) -> list[str]:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
+    converted = [typed for typed in dates if typed.text.endswith("T00:00:00")]
+    left = [typed for typed in dates if typed.separator]
+    if not (converted and left) or any(typed.first > 12 for typed in converted):
+        return []
+    if not all(typed.only_order() for typed in left):
+        return []
+    return [
+        f'The spreadsheet took some cells as dates but not "{left[0].text}". '
+        "It may have swapped their day and month: check them."
+    ]

@@ -12,17 +12,18 @@ _SYNONYMS = {
     "subjectcode pseudonym id pid patientnumber patientno patientnr patientennummer patientennr patientenid "
     "patnr mrn medicalrecordnumber hospitalnumber hospitalno nhsnumber nhsno recordid recordnumber idnumber "
     "identifier identifiant kennung codigo codice patient participant subject",
-    "name": "name fullname patientname patientsname nameofpatient participantname patientenname nom nombre "
-    "nome naam",
-    "first_name": "firstname firstnames givenname givennames forename forenames first vorname prenom voornaam",
+    "name": "name fullname patientname patientsname nameofpatient participantname patientenname nom "
+    "nombre nome naam",
+    "first_name": "firstname firstnames givenname givennames forename forenames first vorname "
+    "prenom voornaam",
     "middle_name": "middlename middlenames",
     "last_name": "lastname surname familyname last nachname familienname nomdefamille apellido apellidos "
     "cognome achternaam",
     "birth_date": "dateofbirth birthdate dob birthday born birth patientdob geburtsdatum gebdatum geboren "
     "datedenaissance fechadenacimiento datadinascita geboortedatum",
-    "affected_side": "affectedside sideaffected pareticside affectedhand affectedarm affectedlimb paretichand "
-    "pareticarm weakside impairedside hemiplegicside hemipareticside sideofweakness sideofparesis affected "
-    "side betroffeneseite seite coteatteint cote ladoafectado lado lato zijde",
+    "affected_side": "affectedside sideaffected pareticside affectedhand affectedarm affectedlimb "
+    "paretichand pareticarm weakside impairedside hemiplegicside hemipareticside sideofweakness "
+    "sideofparesis affected side betroffeneseite seite coteatteint cote ladoafectado lado lato zijde",
     "stroke_date": "strokedate dateofstroke strokeonset strokeonsetdate onsetdate dateofonset onset cvadate "
     "stroke schlaganfalldatum datumdesschlaganfalls schlaganfall dateavc fechadelictus",
 }

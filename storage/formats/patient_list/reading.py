@@ -11,7 +11,14 @@ from typing import TypeVar
 from core.errors import RepriseError
 from storage.formats.failures import naming_failures
 from storage.formats.patient_list import code_pages, values
-from storage.formats.patient_list.dates import ORDER_WORDS, DateOrder, TypedDate, parse_date, settle_orders
+from storage.formats.patient_list.dates import (
+    ORDER_WORDS,
+    DateOrder,
+    TypedDate,
+    parse_date,
+    settle_orders,
+    swap_notes,
+)
 from storage.formats.patient_list.headings import PERSON_HEADINGS, columns_of, header_score
 from storage.formats.patient_list.workbook import open_sheets
 from storage.formats.text import HEAD_ROWS, Row, plain_heading, read_rows
@@ -32,7 +39,7 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class PatientRow:
-    """`line` is the line of the file or the row of the sheet. A bad or absent value is None, or "" for text."""
+    """`line` is the line of the file or the row of the sheet. A bad or absent value is None or ""."""
 
     line: int
     code: str
@@ -75,6 +82,7 @@ def read_patient_list(
             notes.append(
                 "Years of two digits were read as the latest past year, with patients aged 10 or more."
             )
+        notes += swap_notes([typed for _, typed in dates])
         rows = [_row(entry, date_order, orders) for entry in entries]
         return PatientList(_with_duplicates_marked(rows), (*notes, *order_notes))
 

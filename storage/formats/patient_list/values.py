@@ -44,7 +44,7 @@ def is_unknown(text: str) -> bool:
 
 def read_code(text: str) -> str:
     code = text.removeprefix("'")
-    if not code:
+    if not any(map(str.isalnum, code)):
         raise ValueError("The code is missing.")
     if re.fullmatch(r"\d[.,]\d+E\+\d+|\dE\+\d+|\d{4}-\d\d-\d\dT[\d:]{8}", code, re.IGNORECASE):
         raise ValueError(f'A spreadsheet has turned the code into "{code}". Format the column as text.')

@@ -92,7 +92,7 @@ def _with_events(contents: Contents, path: Path) -> Contents:
     table = _table(path, "onset")
     for line, row in table:
         name = next((row[column] for column in _EVENT_NAME_COLUMNS if column in row), None)
-        if name is None or "onset" not in row:
+        if name is None or row.get("onset", "nan").lower() in ("nan", "-"):
             continue
         try:
             events.append(Event(to_number(row["onset"]), name))

@@ -24,10 +24,22 @@ def read(path: Path) -> Contents:
     check_channels(int(count))
     samples = _companion(path, _setting(header, "DataFile"), "samples")
     markers = _companion(path, name, "markers") if (name := _setting(header, "MarkerFile")) else None
-    raw = quiet_mne().io.read_raw_brainvision(path)
+    renamed = {
+        key: found.absolute()
+        for key, setting, found in (
+            ("data_fname", "DataFile", samples),
+            ("marker_fname", "MarkerFile", markers),
+        )
+        if found and found != path.parent / _setting(header, setting)
+    }
+    raw = quiet_mne().io.read_raw_brainvision(path, **({"overrides": renamed} if renamed else {}))
     units = [unit_named(raw._orig_units.get(name)) for name in raw.ch_names]
     gains = [MICROVOLTS_PER[unit] / MICROVOLTS_PER["V"] if unit else 1.0 for unit in units]
     contents = contents_of(raw, "BrainVision", units, gains)
+    if renamed:
+        names = " and ".join(found.name for found in renamed.values())
+        note = f"The header names files that are not there. Read {names} instead."
+        contents = replace(contents, warnings=(*contents.warnings, note))
     stated = _setting(header, "DataPoints")
     if stated.isdecimal() and int(stated) > contents.length:
         raise RepriseError(
@@ -53,9 +65,9 @@ def _setting(header: str, key: str) -> str:
 def _companion(header: Path, name: str, role: str) -> Path:
     path = header.parent / name
     if not path.is_file():
-        renamed = header.with_suffix(path.suffix)
-        advice = f"If {renamed.name} is that file, give it its old name back." if renamed.is_file() else ""
-        raise RepriseError(f"Its {role} are in {name}, which is not in the same folder. {advice}".strip())
+        path = header.with_suffix(path.suffix)  # Renaming the three files leaves the old names in the header.
+    if not path.is_file():
+        raise RepriseError(f"Its {role} are in {name}, which is not in the same folder.")
     check_size(path)
     return path
 

@@ -1,5 +1,6 @@
 """The body of a text recording, turned into arrays a block of rows at a time."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from storage.formats.text import Row
 
 _BLOCK_CELLS = 100_000
 _SAMPLED_CELLS = 5000
-_COMMENT_MARKS = ("#", "%")
+_COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]?$)")
+"""Not a spreadsheet's #DIV/0! or #N/A."""
 
 
 @dataclass(frozen=True)
@@ -71,14 +73,18 @@ def _whole_rows(rows: Iterator[Row], layout: Layout, notes: list[str]) -> Iterat
     """Rows of the header's width. Trailing text cells may be left off, and the last row may be cut short."""
     width, needed = len(layout.headings), max(*layout.clocks, *layout.signals) + 1
     short: Row | None = None
+    ragged = False
     for line, cells in rows:
-        if cells[0].startswith(_COMMENT_MARKS):
+        if _COMMENT.match(cells[0]):
             continue
         if short:
-            raise RepriseError(f"Line {short[0]} has {len(short[1])} cell(s), where {needed} are needed.")
+            if len(short[1]) < needed:
+                raise RepriseError(f"Line {short[0]} has {len(short[1])} cell(s), where {needed} are needed.")
+            yield short[0], short[1] + [""] * (width - len(short[1]))
+            short, ragged = None, True
         if len(cells) == width:
             yield line, cells
-        elif len(cells) < needed:
+        elif len(cells) < (needed if ragged else width):
             short = line, cells
         elif any(map(str.strip, cells[width:])):
             raise RepriseError(

@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import TextIO
 
 from core.errors import RepriseError
+from core.signals.units import unit_named
 from storage.formats.recordings import openbci, openvibe, plain_table
 from storage.formats.recordings.clocks import time_heading
 from storage.formats.recordings.contents import Contents
+from storage.formats.recordings.limits import MOST_CHANNELS
 from storage.formats.recordings.numbers import is_number
 from storage.formats.text import HEAD_ROWS, Row, open_leniently, read_rows
 
 _FEWEST_SAMPLES = 20
+_MOST_COLUMNS = 2 * MOST_CHANNELS
 
 
 def read(path: Path) -> Contents:
@@ -25,11 +28,9 @@ def read(path: Path) -> Contents:
             raise RepriseError(
                 'It has no header row with a time column. Name the columns, as in "time,C3,Cz,C4,label".'
             )
-        headings = [cell.strip().lstrip("#% ") for cell in head[at][1]]
-        while not headings[-1]:
-            headings.pop()
+        headings, body = _split(head, at)
         reader = openvibe if openvibe.recognises(headings) else plain_table
-        return reader.read(headings, chain(head[at + 1 :], rows))
+        return reader.read(headings, chain(body, rows))
 
 
 def holds_recording(path: Path) -> bool:
@@ -39,14 +40,34 @@ def holds_recording(path: Path) -> bool:
             if _is_openbci(file):
                 return True
             head = list(islice(read_rows(file, _header_score), HEAD_ROWS + _FEWEST_SAMPLES))
+        at = _header_index(head)
     except RepriseError:
         return False
     except OSError:
         return True  # Reading it will say what is wrong, which is better than a silent omission.
-    at = _header_index(head)
     if at is None or len(head) - at <= _FEWEST_SAMPLES:
         return False
-    return bool(plain_table.signal_columns([cell.strip() for cell in head[at][1]], head[at + 1 :]))
+    return bool(plain_table.signal_columns(*_split(head, at)))
+
+
+def _split(head: list[Row], at: int) -> tuple[list[str], list[Row]]:
+    """The headings, joined with a row of units if one follows them, and the rows below."""
+    headings = [_heading(cell) for cell in head[at][1]]
+    while not headings[-1]:
+        headings.pop()
+    body = head[at + 1 :]
+    if body and not any(letter.isdigit() for cell in body[0][1] for letter in cell):
+        for column, cell in enumerate(body.pop(0)[1][: len(headings)]):
+            joined = f"{headings[column]} ({cell.strip(' ()[]')})"
+            if unit_named(cell) or (
+                time_heading(headings[column]) == (True, None) and time_heading(joined)[0]
+            ):
+                headings[column] = joined
+    return headings, body
+
+
+def _heading(cell: str) -> str:
+    return " ".join(cell.split()).lstrip("#% ")
 
 
 def _is_openbci(file: TextIO) -> bool:
@@ -56,10 +77,14 @@ def _is_openbci(file: TextIO) -> bool:
 
 
 def _header_score(cells: list[str]) -> float:
-    named = [cell for cell in cells if cell.strip()]
-    if len(named) < 2 or not any(time_heading(cell)[0] or openvibe.heads_time(cell) for cell in named):
+    named = [heading for cell in cells if (heading := _heading(cell))]
+    if len(named) < 2 or is_number(named[0]):
         return 0
-    return 0 if is_number(named[0]) else len(named)
+    if len(named) > _MOST_COLUMNS:
+        raise RepriseError(
+            f"It has {len(named):,} columns or more, and the limit is {MOST_CHANNELS} channels."
+        )
+    return len(named) if any(time_heading(cell)[0] or openvibe.heads_time(cell) for cell in named) else 0
 
 
 def _header_index(head: list[Row]) -> int | None:

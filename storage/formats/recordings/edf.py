@@ -16,6 +16,7 @@ from storage.formats.recordings.mne_raw import contents_of, quiet_mne
 from storage.formats.recordings.triggers import is_trigger, trigger_events
 from storage.formats.text import decode_leniently
 
+_CODE_RANGE = 2**16
 _ANNOTATION_LIST = re.compile(rb"([+-]\d+\.?\d*)(?:\x15[\d.]*)?\x14([^\x00]*)\x00")
 
 
@@ -57,12 +58,14 @@ def _codes(header: Header, signal: Signal) -> np.ndarray:
     low_bits = octets[:, 0] + 256 * octets[:, 1].astype(np.int32)
     if header.sample_bytes == 2:
         digital = low_bits.astype(np.int16).astype(np.float64)
-    elif signal.label.casefold() == "status":
-        return low_bits  # BioSemi keeps the amplifier's own state in the top byte.
     else:
         digital = low_bits + 65536.0 * octets[:, 2].astype(np.int8)
     (low, high), (digital_low, digital_high) = signal.physical, signal.digital
-    return (low + (digital - digital_low) * (high - low) / (digital_high - digital_low or 1)).round()
+    codes = (low + (digital - digital_low) * (high - low) / (digital_high - digital_low or 1)).round()
+    rescaled = abs(high - low) <= _CODE_RANGE and np.ptp(codes) > 0
+    if header.sample_bytes == 3 and signal.label.casefold() == "status" and not rescaled:
+        return low_bits  # BioSemi keeps the amplifier's own state in the top byte.
+    return codes
 
 
 def _with_pauses(contents: Contents, header: Header, triggers: Sequence[Event]) -> Contents:

@@ -90,7 +90,7 @@ def _layout(
         column for column in others if is_number(first[column]) and to_number(first[column]) > _UNIX_FROM
     ]
     if header and len(header) >= len(first):
-        headings = [cell.strip() for cell in header]
+        headings = [" ".join(cell.split()) for cell in header]
         markers = [column for column, name in enumerate(named) if name.startswith("marker")]
     else:
         headings = ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from storage.formats.recordings.clocks import numbered_seconds, time_heading
 from storage.formats.recordings.columns import Columns, Layout, read_columns
 from storage.formats.recordings.contents import Contents
 from storage.formats.recordings.numbers import is_number, to_number
-from storage.formats.recordings.plain_table import channel_of
+from storage.formats.recordings.plain_table import SAMPLED_ROWS, channel_of, signal_columns
 from storage.formats.recordings.timeline import place
 from storage.formats.recordings.triggers import code_name
 from storage.formats.text import Row, plain_heading
 
 _EVENT_HEADINGS = ("eventid", "eventdate")
-_OTHER_HEADINGS = ("", "epoch", "eventduration", *_EVENT_HEADINGS)
 
 
 def heads_time(heading: str) -> bool:
@@ -33,9 +33,10 @@ def read(headings: Sequence[str], rows: Iterator[Row]) -> Contents:
     clock = next((column for column, heading in enumerate(headings) if time_heading(heading)[0]), None)
     if clock is None or "endtime" in names:
         raise RepriseError("It holds OpenViBE matrices, spectra or features, not a signal.")
-    signals = [column for column, name in enumerate(names) if column != clock and name not in _OTHER_HEADINGS]
+    first = list(islice(rows, SAMPLED_ROWS))
+    signals = [column for column in signal_columns(headings, first) if names[column] not in _EVENT_HEADINGS]
     texts = [names.index(name) for name in _EVENT_HEADINGS]
-    columns = read_columns(rows, Layout(headings, [clock], signals, texts))
+    columns = read_columns(chain(first, rows), Layout(headings, [clock], signals, texts))
     stated = re.search(r"(\d+(?:\.\d+)?)\s*hz", headings[clock], re.IGNORECASE)
     seconds, started, _ = numbered_seconds(columns.clocks[:, 0], "s")
     # Overlapping epochs write their shared samples again.

@@ -1,22 +1,24 @@
 """CSV or TSV with a time column, a column for each channel, and labels."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from core.errors import RepriseError
 from core.recording import Event
-from core.signals.channels import canonical
+from core.signals.channels import canonical, is_auxiliary
 from core.signals.units import unit_named
 from storage.formats.recordings import clocks
 from storage.formats.recordings.columns import Columns, Layout, read_columns
 from storage.formats.recordings.contents import Channel, Contents
 from storage.formats.recordings.numbers import is_number, to_number
 from storage.formats.recordings.timeline import Timeline, place
-from storage.formats.recordings.triggers import code_name
+from storage.formats.recordings.triggers import code_name, loose_name
 from storage.formats.text import Row, plain_heading
 
 _CLASS_HEADING = re.compile(
-    r"((class|event|trial|cue)?(label|class|condition|cue|task|target)(e?s)?|trialtype|y)"
+    r"((class|event|trial|cue)?(label|class|condition|cue|task|target|state)(e?s)?|trialtype|y)"
 )
 _MARKER_HEADING = re.compile(
     r"(event|marker|trigger|trig|trg|stim|stimulus|stimulation|sti|status|annotation)s?"
@@ -27,20 +29,23 @@ _BOOKKEEPING = re.compile(
     r"|samplingrate|samplerate|date|(event)?duration"
 )
 _NO_LABEL = {"", "nan", "n/a", "na"}
-_SAMPLED_ROWS = 500
+_ON, _OFF = {"1", "true", "x"}, {"0", "false"}
+SAMPLED_ROWS = 500
 
 
 def read(headings: Sequence[str], rows: Iterator[Row]) -> Contents:
-    first = list(islice(rows, _SAMPLED_ROWS))
+    first = list(islice(rows, SAMPLED_ROWS))
     times = [column for column, heading in enumerate(headings) if clocks.time_heading(heading)[0]]
-    if first and any(unit_named(cell) for cell in first[0][1]) and not any(map(is_number, first[0][1])):
-        units = chain(first.pop(0)[1], [""] * len(headings))
-        headings = [f"{name} ({unit})" if unit else name for name, unit in zip(headings, units, strict=False)]
+    if not times:
+        raise RepriseError("It has no time column of a signal. OpenViBE matrices and spectra are not read.")
     clock = max(times, key=lambda column: len(set(_cells(first, column))))
     written = any(":" in cell for cell in _cells(first[:10], clock))
     signals = signal_columns(headings, first)
     rest = [column for column in range(len(headings)) if column not in (*times, *signals)]
     labels = [column for column in rest if _heads_labels(headings[column])]
+    if not labels and any(canonical(channel_of(heading).label) for heading in headings):
+        flags = [column for column in signals if _may_be_flag(headings[column], _cells(first, column))]
+        signals, rest = [column for column in signals if column not in flags], [*rest, *flags]
     labels = labels or [
         column for column in rest if not _BOOKKEEPING.fullmatch(plain_heading(headings[column]))
     ]
@@ -52,11 +57,12 @@ def read(headings: Sequence[str], rows: Iterator[Row]) -> Contents:
         unit = clocks.time_heading(headings[clock])[1]
         seconds, started, notes = clocks.numbered_seconds(columns.clocks[:, 0], unit)
     timeline = place(seconds, None)
-    events = [
-        event
-        for position, column in enumerate(labels)
-        for event in label_events(columns, position, timeline, zero_is_class=_heads_classes(headings[column]))
-    ]
+    events = []
+    for position, heading in enumerate(headings[column] for column in labels):
+        found = label_events(columns, position, timeline, zero_is_class=_heads_classes(heading))
+        if not _heads_labels(heading) and all(event.name.lower() in _ON | _OFF for event in found):
+            found = [Event(event.onset_s, heading) for event in found if event.name.lower() in _ON]
+        events += found
     return Contents(
         "CSV",
         timeline.rate,
@@ -79,7 +85,7 @@ def signal_columns(headings: Sequence[str], rows: Sequence[Row]) -> list[int]:
             or _BOOKKEEPING.fullmatch(plain_heading(heading))
         ):
             return False
-        return sum(map(is_number, _cells(rows, column))) > len(rows) / 2
+        return sum(map(is_number, _cells(rows, column))) >= len(rows) / 2
 
     return [column for column, heading in enumerate(headings) if is_signal(column, heading)]
 
@@ -94,16 +100,22 @@ def label_events(columns: Columns, position: int, timeline: Timeline, *, zero_is
     """An event wherever the label changes. In a column of markers with no empty cell, 0 means no marker."""
     names = [(row, _label(texts[position])) for row, _, texts in columns.changes]
     nothing = {""} if zero_is_class or any(not name for _, name in names) else {"0"}
-    events, previous = [], None
+    events, previous = [], ""
     for row, name in names:
-        if name != previous and name not in nothing:
+        if name not in nothing and name and loose_name(name) != loose_name(previous):
             events.append(Event(float(timeline.slots[row] / timeline.rate), name))
         previous = name
     return events
 
 
+def _may_be_flag(heading: str, cells: Sequence[str]) -> bool:
+    """A column for one event, such as "imagery", that is 1 while it lasts."""
+    other = canonical(channel_of(heading).label) or is_auxiliary(heading) or re.search(r"\d$", heading)
+    return not other and all(_label(cell) in ("0", "1") for cell in cells)
+
+
 def _label(cell: str) -> str:
-    text = cell.strip()
+    text = unicodedata.normalize("NFKC", cell).strip()
     if text.lower() in _NO_LABEL:
         return ""
     return code_name(to_number(text)) if re.fullmatch(r"-?\d+[.,]\d+([eE][+-]?\d+)?", text) else text

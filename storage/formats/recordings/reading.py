@@ -1,5 +1,6 @@
 """The one path from a file to a Recording."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +19,7 @@ from storage.formats.failures import naming_failures
 from storage.formats.recordings.bids import with_sidecars
 from storage.formats.recordings.contents import Channel, Contents
 from storage.formats.recordings.limits import check_shape, check_size
+from storage.formats.recordings.triggers import loose_name
 
 _READERS = {
     ".edf": "edf", ".bdf": "edf", ".gdf": "gdf", ".vhdr": "brainvision", ".set": "eeglab", ".fif": "fif",
@@ -31,6 +33,7 @@ _FIRST_TRUE_YEAR = 1990
 """Anonymisers write 1985 (EDF) or years before 1925 (BIDS), and an unset clock gives 1970."""
 
 _MOST_LABELS_LISTED = 12
+_GARBLED = re.compile(r"[\x80-\xff\u0152-\u0192\u2018-\u203a]{3}|\ufffd")
 
 
 class SamplesMissing(RepriseError):
@@ -93,6 +96,7 @@ def _recording(contents: Contents, unit_name: str | None, montage: Sequence[str 
     events = [event for event in contents.events if np.isfinite(event.onset_s)]
     if outside := sum(not 0 <= round(e.onset_s * contents.rate) <= len(samples) for e in events):
         notes.append(f"{outside} event(s) lie before the first sample or after the last.")
+    notes += _name_notes({event.name.strip() for event in events})
     if contents.rate <= 2 * BROAD_BAND_HZ[1]:
         notes.append(f"At {contents.rate:g} Hz the recording is too slow to decode.")
     return Recording(
@@ -164,6 +168,17 @@ def _to_microvolts(
 def _loss_notes(samples: np.ndarray, rate: float) -> list[str]:
     lost = int(np.isnan(samples.max(axis=1)).sum())
     return [f"{lost:,} sample(s) ({lost / rate:.3g} s) are missing on one channel or more."] if lost else []
+
+
+def _name_notes(names: set[str]) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(names):
+        spellings.setdefault(loose_name(name), []).append(f'"{name}"')
+    alike = [" and ".join(group) for group in spellings.values() if len(group) > 1]
+    notes = [f"These events are spelt almost alike, but count as different: {alike[0]}."] if alike else []
+    if any(map(_GARBLED.search, names)):
+        notes.append("Some event names are neither Unicode nor Western text, and show the wrong letters.")
+    return notes
 
 
 def _believable(started: datetime | None) -> datetime | None:

@@ -1,6 +1,7 @@
 """Events from a channel that carries trigger codes."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -19,6 +20,11 @@ def is_trigger(label: str) -> bool:
 
 def code_name(code: float) -> str:
     return str(int(code)) if float(code).is_integer() else f"{code:.7g}"
+
+
+def loose_name(name: str) -> str:
+    """Without the differences that come from typing a label again."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def trigger_events(codes: np.ndarray, rate: float) -> list[Event]:
