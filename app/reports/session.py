@@ -76,7 +76,8 @@ def _summary(session: Session) -> str:
     said = []
     if session.kind is Kind.VISIT:
         said.append(
-            f"The patient did {counted(tally.therapy_trials, 'therapy trial')} in {minutes(tally.therapy_s)} min."
+            f"The patient did {counted(tally.therapy_trials, 'therapy trial')} "
+            f"in {minutes(tally.therapy_s)} min."
             if tally.therapy_trials
             else "No therapy trial was finished, so there is no result."
         )
@@ -109,7 +110,7 @@ def _tiles(session: Session) -> list[Tile]:
         detail = f"{result.false_triggers} of {result.idle} idle trials"
         tiles.append(Tile("False triggers", percent(result.false_trigger_rate), detail))
     if session.kind is Kind.VISIT:
-        detail = f"{counted(tally.therapy_trials, 'trial')}\nafter {minutes(tally.calibration_s)} min of calibration"
+        detail = f"{counted(tally.therapy_trials, 'trial')}\nCalibration: {minutes(tally.calibration_s)} min"
         return [*tiles, Tile("Therapy", f"{minutes(tally.therapy_s)} min", detail)]
     if session.eligible is None:
         return [*tiles, Tile("Valid trials", str(tally.valid_trials), f"{tally.void_trials} void")]

@@ -45,7 +45,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Response:
-    """Log power ratios for one cue: `trials` is (trial, rhythm, channel), `course` (time, rhythm, channel)."""
+    """Log power ratios: `trials` is (trial, rhythm, channel), `course` (time, rhythm, channel)."""
 
     channels: tuple[str, ...]
     times: np.ndarray
@@ -73,7 +73,7 @@ class Response:
 def responses(
     epochs: Iterable[tuple[Cue, np.ndarray]], channels: tuple[str, ...], rate: float, window: Window
 ) -> dict[Cue, Response]:
-    """For each cue with enough trials. An epoch is (time, channel), from -BEFORE_CUE_S to the window's end."""
+    """For each cue with enough trials. An epoch is (time, channel), as `cut_epoch` gives it."""
     length = round(SEGMENT_S * rate)
     times = np.arange(-REST_S + SEGMENT_S / 2, window.end_s - SEGMENT_S / 2 + STEP_S / 2, STEP_S)
     starts = np.round((times + BEFORE_CUE_S - SEGMENT_S / 2) * rate).astype(int)

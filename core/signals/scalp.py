@@ -46,7 +46,7 @@ class Spot:
 
 @dataclass(frozen=True)
 class ScalpMap:
-    """Seen from above with the nose up: (right, front), on a head of radius 1. Few electrodes give no patches."""
+    """Seen from above, as (right, front) on a head of radius 1. Few electrodes give no patches."""
 
     patches: tuple[Patch, ...]
     spots: tuple[Spot, ...]

@@ -1,0 +1,1 @@
+"""The mu and beta rhythms, of one session and across a course."""

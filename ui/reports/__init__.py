@@ -1,0 +1,1 @@
+"""Previewing, saving and printing reports, and exporting data."""
