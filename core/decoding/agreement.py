@@ -10,8 +10,8 @@ from core.decoding.linear import effective_trials
 CONFLICT_Z = -2.0
 """A session that the others classify this far below chance is left out, as with swapped cues."""
 
-VETO_Z = -1.5
-"""The whole past is left out when it classifies today's trials this far below chance."""
+VETO_Z = -2.33
+"""The whole past is left out when it classifies today's trials this far below chance: one in a hundred."""
 
 CLEAR_SEPARATION = 0.5
 """In standard deviations. If even the best session's classes lie closer, all of the past counts less."""

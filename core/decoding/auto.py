@@ -22,6 +22,9 @@ from core.decoding.sources import none_usable, overlapping, past_vectors, shares
 from core.decoding.trials import TrialSet
 from core.signals.covariances import TrialCovariances
 
+MEMORY_WINDOWS = 20
+"""About how many of the latest rest windows the live reference remembers."""
+
 PENALTY = 20.0
 BIAS_PENALTY = 0.01
 
@@ -63,7 +66,7 @@ class AutoModel(Model):
         if trial.rest is not None and has_signal(trial.rest):
             self.seen += 1
             away = tangent.logarithms(self._inward, tangent.narrow(trial.rest))
-            step = away / min(self.seen, tangent.REFERENCE_WINDOWS)
+            step = away / min(self.seen, MEMORY_WINDOWS)
             self.reference = tangent.moved(self.reference, self._inward, step)
             self._inward = whitener(self.reference)
         return self.probability(trial.task)

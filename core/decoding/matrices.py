@@ -15,7 +15,7 @@ def trace(matrices: np.ndarray) -> np.ndarray:
 
 def regularised(matrices: np.ndarray, ridge: float = RIDGE) -> np.ndarray:
     """Positive definite in float64, even after average referencing or with flat or bridged channels."""
-    matrices = np.asarray(matrices, dtype=np.float64)
+    matrices = np.ascontiguousarray(matrices, dtype=np.float64)
     size = matrices.shape[-1]
     return matrices + ridge * trace(matrices) / size * np.eye(size)
 

@@ -10,7 +10,7 @@ from core.decoding.matrices import congruent, of_eigenvalues, regularised, trace
 from core.decoding.trials import TrialSet
 from core.signals.channels import canonical, position
 
-VERSION = 1
+VERSION = 2
 """Raise it with any change here. It names cached vectors, and stored models are checked against it."""
 
 MAX_CHANNELS = 32
@@ -27,7 +27,7 @@ POWER_EMPHASIS = 1.6
 VECTOR_RMS = 0.3
 """Every vector has the same length, so that an artefact counts no more than any other trial."""
 
-REFERENCE_WINDOWS = 20
+STRETCH_TRIALS = 40
 REFERENCE_STEPS = 2
 
 
@@ -83,7 +83,7 @@ def session_vectors(trials: TrialSet) -> tuple[np.ndarray, np.ndarray, int]:
     Each stretch of trials has its own reference, as the live model's moves. Task windows serve only where
     there is no rest at all, and then both classes count equally.
     """
-    stretches = 1 if trials.rest is None else max(round(len(trials) / REFERENCE_WINDOWS), 1)
+    stretches = 1 if trials.rest is None else max(round(len(trials) / STRETCH_TRIALS), 1)
     found = []
     for number, indices in enumerate(np.array_split(np.arange(len(trials)), stretches)):
         stretch = trials.take(indices)
