@@ -15,6 +15,7 @@ from core.protocol.epochs import SEARCH_MARGIN_S, cut_epoch
 from core.protocol.trial import Trial, Void
 from core.session import Session
 from core.signals.covariances import RECIPE
+from core.signals.traces import TraceFilter
 from core.signals.window import BEFORE_CUE_S
 from storage.errors import Damaged
 from storage.session_file import SessionFile
@@ -91,3 +92,20 @@ def _stored_model(file: SessionFile, trial: Trial) -> Model:
 
 def _cache_name(channels: Sequence[str]) -> str:
     return f"trials|{RECIPE}|{','.join(channels)}"
+
+
+def stretch(clinic: Clinic, session: Session, start: float, seconds: float) -> tuple[np.ndarray, np.ndarray]:
+    """Times and samples as they are drawn, filtered and thinned out like the live traces."""
+    with clinic.store.session_file(session) as file:
+        raw = file.read(start - SEARCH_MARGIN_S, start + seconds)
+    if not len(raw.times):
+        return raw.times, raw.samples
+    drawn = TraceFilter(session.rate, len(session.channels))
+    samples = drawn.push(raw.samples)
+    times = raw.times[:: round(session.rate / drawn.rate)]
+    return times[times >= start], samples[times >= start]
+
+
+def recorded_span(clinic: Clinic, session: Session) -> tuple[float, float] | None:
+    with clinic.store.session_file(session) as file:
+        return file.span()

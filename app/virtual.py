@@ -20,10 +20,12 @@ from core.session import Kind
 from storage.formats.recordings import read_recording
 
 
-def synthetic_patient(patient: Patient) -> SyntheticPatient:
+def synthetic_patient(patient: Patient, protocol: Protocol) -> SyntheticPatient:
     """The same head at every visit, with the cap put on anew."""
     side = patient.affected_side or Side.RIGHT
-    return SyntheticPatient(person=patient.code, day=random.randrange(2**31), side=side)
+    return SyntheticPatient(
+        person=patient.code, day=random.randrange(2**31), side=side, task_s=protocol.cue_s
+    )
 
 
 def read_with_cues(paths: Sequence[Path], names: CueNames) -> list[Recording]:

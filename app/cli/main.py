@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli import administration, inspect, records, reports, safekeeping, signals
+from app.cli import administration, evaluate, imports, inspect, records, reports, safekeeping, signals
 from app.cli.access import Place
 from app.process import tune_process
 from core import __version__
@@ -22,9 +22,11 @@ for command in (
     signals.rehearse,
     signals.stream,
     signals.check_signal,
+    evaluate.evaluate,
     inspect.inspect,
     safekeeping.init,
     records.demo_data,
+    imports.import_patients,
     records.patients,
     records.history,
     reports.report,
@@ -36,6 +38,7 @@ for command in (
     administration.erase,
 ):
     cli.command()(command)
+cli.command("import")(imports.import_recordings)
 cli.add_typer(administration.accounts, name="accounts")
 
 

@@ -6,7 +6,7 @@ import typer
 
 from app.cli.access import PatientCode, Place, folder_of, open_clinic
 from app.cli.console import AsJson, print_json, print_table, progress_bar
-from app.cli.scores import SESSION_HEADER, session_cells, session_json
+from app.cli.scores import SESSION_HEADER, dated_json, session_cells
 
 
 def patients(context: typer.Context, as_json: AsJson = False) -> None:
@@ -45,9 +45,7 @@ def history(context: typer.Context, code: PatientCode, as_json: AsJson = False) 
     with open_clinic(context) as clinic:
         sessions = history(clinic, patient_with_code(clinic, code).id).sessions
     if as_json:
-        print_json(
-            [{"number": s.number, "date": s.started.date().isoformat(), **session_json(s)} for s in sessions]
-        )
+        print_json([dated_json(session) for session in sessions])
     else:
         rows = [[s.number, s.started.date(), *session_cells(s), s.origin, s.ending] for s in sessions]
         print_table(["Number", "Date", *SESSION_HEADER, "EEG", "Ending"], rows)

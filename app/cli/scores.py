@@ -24,6 +24,10 @@ def session_json(session: "Session") -> dict[str, object]:
     }
 
 
+def dated_json(session: "Session") -> dict[str, object]:
+    return {"number": session.number, "date": session.started.date().isoformat(), **session_json(session)}
+
+
 def session_cells(session: "Session") -> list[object]:
     from core.protocol.scoring import interval_text, percent
 

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from importlib import import_module
 
 from app.clinic import Clinic
 from app.protocols import check_method
@@ -32,6 +33,12 @@ class Plan:
     left_out: Sequence[str] = ()
     started: datetime | None = None
     seed: int | None = None
+
+
+def load_libraries() -> None:
+    """Import what a session needs before it starts, since an import holds up every thread."""
+    for module in ("scipy.signal", "scipy.optimize", "alembic.command"):
+        import_module(module)
 
 
 def new_session(clinic: Clinic, patient: Patient, source: SourceInfo, plan: Plan) -> Session:

@@ -1,0 +1,1 @@
+"""Bringing in the recordings and patient lists that a clinic already has."""

@@ -1,0 +1,67 @@
+"""What an import would read, for the therapist to look at first."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from app.clinic import Clinic
+from app.importing.reading import Reading, as_sessions, known_reading, read_files
+from core.progress import Progress, no_progress
+from core.recording import Recording
+from core.signals.traces import TRACE_BAND_HZ, TraceFilter
+
+SHOWN_S = 10.0
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`first` is the first recording without its samples; `traces` are a few seconds of them."""
+
+    sessions: list[list[Path]]
+    days: list[date | None]
+    events: dict[str, int]
+    warnings: tuple[str, ...]
+    known: Reading
+    first: Recording
+    seconds: float
+    times: np.ndarray
+    traces: np.ndarray
+
+
+def preview_recordings(clinic: Clinic, paths: Sequence[Path], progress: Progress = no_progress) -> Preview:
+    """One file is in memory at a time."""
+    sessions = as_sessions(paths)
+    files = [path for session in sessions for path in session]
+    events: Counter[str] = Counter()
+    days: dict[Path, date | None] = {}
+    warnings: list[str] = []
+    for done, path in enumerate(reversed(files)):
+        progress(done / len(files), path.name)
+        (recording,) = read_files(clinic, [path])
+        events.update(recording.event_counts())
+        warnings += recording.warnings
+        days[path] = recording.started.date() if recording.started else None
+    return Preview(
+        sessions,
+        [days[session[0]] for session in sessions],
+        dict(events),
+        tuple(dict.fromkeys(warnings)),
+        known_reading(clinic, recording),
+        replace(recording, samples=recording.samples[:0].copy()),
+        recording.seconds,
+        *_middle(recording),
+    )
+
+
+def _middle(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
+    count, rate = round(SHOWN_S * recording.rate), recording.rate
+    start = max(0, (len(recording.samples) - count) // 2)
+    samples = recording.samples[start : start + max(1, count)]
+    if rate > 2 * TRACE_BAND_HZ[1]:
+        drawn = TraceFilter(rate, len(recording.channels))
+        samples, rate = drawn.push(samples), drawn.rate
+    return np.arange(len(samples)) / rate, np.nan_to_num(samples)
