@@ -5,8 +5,9 @@ from datetime import date, datetime
 
 from PySide6.QtCore import QCoreApplication
 
+from core.patient import Side
 from core.protocol.scoring import Score, interval_text, percent
-from core.session import Origin
+from core.session import Ending, Origin
 
 
 def tr(text: str) -> str:
@@ -68,3 +69,16 @@ def origin_mark(origin: Origin) -> str:
         Origin.IMPORTED: tr("Imported"),
     }
     return marks.get(origin, "")
+
+
+def side_name(side: Side | None) -> str:
+    return {Side.LEFT: tr("Left"), Side.RIGHT: tr("Right"), None: "–"}[side]
+
+
+def ending_name(ending: Ending) -> str:
+    return {
+        Ending.RUNNING: tr("Not closed"),
+        Ending.COMPLETED: tr("Completed"),
+        Ending.STOPPED: tr("Stopped early"),
+        Ending.INTERRUPTED: tr("Interrupted"),
+    }[ending]

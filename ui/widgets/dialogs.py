@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
@@ -112,7 +113,7 @@ class FormDialog(QDialog):
         )
         self.confirm.setDefault(True)
 
-    def open(self) -> None:  # type: ignore[override]
+    def open(self) -> None:
         self.ensurePolished()
         body = (
             self._body.heightForWidth(self._width - 40)
@@ -195,3 +196,7 @@ def choose_target(parent: QWidget, title: str, suggestion: str, kinds: str) -> P
     chosen = dialog.selectedFiles() if dialog.exec() else []
     dialog.deleteLater()
     return Path(chosen[0]) if chosen else None
+
+
+def dropped_paths(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

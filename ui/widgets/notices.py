@@ -75,17 +75,18 @@ class Elided(QLabel):
         self._full = full
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
-        self.setText(full)
-        self.setToolTip(text.tooltip(full[:1000]))
+        self.show_text(full)
         self.setAlignment(
             Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignAbsolute | Qt.AlignmentFlag.AlignVCenter
         )
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setMinimumWidth(120)
 
+    def show_text(self, full: str) -> None:
+        self._full = full
+        self.setToolTip(text.tooltip(full[:1000]))
+        self.resizeEvent(None)
+
     def resizeEvent(self, event: object) -> None:
-        self.setText(
-            self.fontMetrics().elidedText(
-                " ".join(self._full.splitlines()), Qt.TextElideMode.ElideRight, self.width()
-            )
-        )
+        line = " ".join(self._full.splitlines())
+        self.setText(self.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, self.width()))

@@ -1,0 +1,58 @@
+"""The patient's own window, with its mirror and its tones."""
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from core.patient import Side
+from core.protocol.status import Status
+from ui.display.tones import Tones
+from ui.display.view import PatientView
+from ui.text import tr
+
+
+class PatientDisplay(QObject):
+    """`cue_drawn` comes from the patient's window, or from the mirror while that is not on a screen."""
+
+    cue_drawn = Signal(float)
+
+    def __init__(self, owner: QWidget, side: Side | None, task: str) -> None:
+        super().__init__(owner)
+        self._owner = owner
+        self.window, self.mirror = PatientView(side, task), PatientView(side, task)
+        self.tones = Tones(self)
+        self.window.setWindowTitle(tr("Reprise: patient's display (F11 for full screen)"))
+        self.window.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+        self.window.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self.window.resize(720, 520)
+        self.window.cue_drawn.connect(self.cue_drawn)
+        self.mirror.cue_drawn.connect(self._mirror_drew)
+        QShortcut(Qt.Key.Key_F11, self.window).activated.connect(self._toggle_full_screen)
+
+    def open(self, *, in_front: bool = True) -> None:
+        """Full screen on a second monitor. With only one, it must not cover Stop unless asked for."""
+        if others := [screen for screen in QGuiApplication.screens() if screen is not self._owner.screen()]:
+            self.window.setScreen(others[0])
+            self.window.setGeometry(others[0].geometry())
+            self.window.showFullScreen()
+        elif in_front:
+            self.window.showNormal()
+            self.window.raise_()
+
+    def show_status(self, status: Status | None) -> None:
+        before = self.mirror.scene
+        self.window.show_status(status)
+        self.mirror.show_status(status)
+        if self.mirror.scene is not before:
+            self.tones.play(self.mirror.scene)
+
+    def close(self) -> None:
+        self.window.close()
+
+    def _mirror_drew(self, planned_at: float) -> None:
+        handle = self.window.windowHandle()
+        if not (handle and handle.isExposed()):
+            self.cue_drawn.emit(planned_at)
+
+    def _toggle_full_screen(self) -> None:
+        self.window.setWindowState(self.window.windowState() ^ Qt.WindowState.WindowFullScreen)

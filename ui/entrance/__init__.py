@@ -1,0 +1,1 @@
+"""Getting into a clinic: first start, signing in, recovering and restoring."""

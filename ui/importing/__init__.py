@@ -1,0 +1,1 @@
+"""The wizards that import recordings and patient lists."""

@@ -1,0 +1,248 @@
+"""The first step: where the EEG comes from, and what is done today."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from app import amplifiers, virtual
+from app.clinic import Clinic
+from app.history import History
+from app.protocols import protocols
+from app.session.opening import Plan, load_libraries
+from core.decoding.methods import METHODS
+from core.devices.amplifier import Amplifier, Wiring
+from core.devices.inlet import Inlet
+from core.devices.replay import ReplayPatient
+from core.devices.streams import Stream
+from core.devices.virtual import VirtualPatient
+from core.progress import Progress
+from core.protocol.programme import programme
+from core.protocol.protocol import BASELINE_S, CALIBRATION_TRIALS, Protocol
+from core.session import Kind, Session
+from ui.session.replay import choose_replay
+from ui.session.wiring import WiringDialog
+from ui.tasks import Task, with_progress
+from ui.text import duration, tr
+from ui.widgets.basics import STRETCH, Choice, button, card, column, label, row
+from ui.widgets.dialogs import form
+from ui.widgets.notices import Banner
+from ui.widgets.table import Table
+
+SEARCH_AGAIN_MS = 1500
+SPEEDS = (1, 4, 16, 64)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A line in the list of sources. Without a `stream` it is the virtual patient."""
+
+    name: str
+    stream: Stream | None = None
+    replays: bool = False
+    note: str = ""
+
+
+class ConnectStep(QWidget):
+    """`connected` gives the source and the Plan."""
+
+    connected = Signal(object, object)
+
+    def __init__(self, clinic: Clinic, history: History, kind: Kind, interrupted: Session | None) -> None:
+        super().__init__()
+        self._clinic, self._history, self._kind = clinic, history, kind
+        self._searching = False
+        self._virtual = [
+            Offer(tr("Virtual patient"), note=tr("Simulated EEG, for practice")),
+            Offer(tr("Replay recordings…"), replays=True, note=tr("Real EEG from files, for practice")),
+        ]
+        self.sources = Table(
+            [
+                (tr("Source"), lambda offer: offer.name),
+                (tr("Computer"), lambda offer: offer.stream and offer.stream.host),
+                (tr("Channels"), lambda offer: offer.stream and offer.stream.channel_count),
+                (tr("Rate"), lambda offer: offer.stream and f"{offer.stream.rate:g} Hz"),
+                ("", lambda offer: offer.note),
+            ],
+            tr("Sources of EEG"),
+        )
+        self.sources.fill(self._virtual)
+        self.notice, self.problem = Banner(), Banner()
+        self.notice.say(tr("Looking for amplifiers…"))
+        offered = {interrupted.protocol.name: interrupted.protocol} if interrupted else protocols(clinic)
+        self.protocol = Choice(offered.items(), offered.get(history.course.protocol.name))
+        self.calibration = Choice()
+        self.speed = Choice(
+            [(tr("Real time") if s == 1 else tr("{} times faster").format(s), s) for s in SPEEDS]
+        )
+        self._outline = label(role="muted", wrap=True)
+        self._form = form(
+            [
+                (tr("Protocol"), self.protocol),
+                (tr("Calibration"), self.calibration),
+                (tr("Speed"), self.speed),
+            ]
+        )
+        self._form.setRowVisible(self.calibration, kind is Kind.VISIT and not interrupted)
+        self.wiring = button(tr("Channels and unit…"), lambda: self._connect(ask_wiring=True), icon="tune")
+        self.go = button(tr("Connect"), self._connect, icon="power-plug", role="primary")
+        sources = card(
+            label(tr("Where does the EEG come from?"), "heading"),
+            self.notice,
+            (self.sources, 1),
+            row(self.wiring, STRETCH),
+        )
+        today = card(label(tr("Today"), "heading"), self._form, self._outline, STRETCH, self.problem, self.go)
+        self.setLayout(column(row((sources, 2), (today, 1), spacing=14), margin=14))
+        self.sources.picked.connect(self._show_choice)
+        self.sources.opened.connect(lambda _: self._connect())
+        self.protocol.currentIndexChanged.connect(self._offer_calibration)
+        self.calibration.currentIndexChanged.connect(self._show_choice)
+        self._offer_calibration()
+        if clinic.demo:
+            self.sources.selectRow(0)
+
+    def showEvent(self, event: object) -> None:
+        self._search()
+
+    def _search(self) -> None:
+        if self.isVisible() and not self._searching:
+            self._searching, clinic = True, self._clinic
+            Task(
+                self,
+                lambda _: amplifiers.streams(clinic),
+                self._found,
+                lambda why: self.notice.say(why, "warning"),
+            )
+
+    def _found(self, streams: list[Stream]) -> None:
+        self._searching = False
+        QTimer.singleShot(SEARCH_AGAIN_MS, self, self._search)
+        offers = [
+            Offer(s.name, s, note=s.refusal() or tr("id {}").format(s.source_id or s.uid[:8]))
+            for s in streams
+        ]
+        if [*offers, *self._virtual] != self.sources.records:
+            chosen = self.sources.selected
+            self.sources.fill([*offers, *self._virtual])
+            if chosen in self.sources.records:
+                self.sources.selectRow(self.sources.records.index(chosen))
+            elif chosen is None and len(streams) == 1:
+                self.sources.selectRow(0)
+            self._show_choice()
+        if any(stream.twins for stream in streams):
+            self.notice.say(
+                tr("Two amplifiers have one name. Check the computer and id: one may be another patient's."),
+                "warning",
+            )
+        else:
+            none = tr(
+                "No amplifier found. Switch it on and start its LSL program; it will appear here by itself."
+            )
+            self.notice.say("" if streams else none)
+
+    def _offer_calibration(self) -> None:
+        protocol: Protocol = self.protocol.value
+        counts = range(CALIBRATION_TRIALS[0], CALIBRATION_TRIALS[1] + 1)
+        options = [
+            (tr("{} trials per class ({})").format(n, duration(2 * n * protocol.trial_s)), n) for n in counts
+        ]
+        method = METHODS.get(protocol.method)
+        if (
+            method
+            and method.rest_only
+            and any(s.tally.valid_trials and not s.excluded for s in self._history.sessions)
+        ):
+            options.insert(0, (tr("Rest only ({})").format(duration(BASELINE_S)), 0))
+        self.calibration.offer(options, protocol.calibration_trials)
+        self._show_choice()
+
+    def _show_choice(self) -> None:
+        offer: Offer | None = self.sources.selected
+        self.go.setEnabled(offer is not None)
+        self.wiring.setEnabled(bool(offer and offer.stream))
+        self._form.setRowVisible(self.speed, bool(offer and not offer.stream))
+        protocol = self._chosen_protocol()
+        runs = programme(protocol, screening=self._kind is Kind.SCREENING)
+        main = [run for run in runs if run.stage is runs[-1].stage]
+        seconds = sum(run.trials for run in runs) * protocol.trial_s + (len(main) - 1) * protocol.break_s
+        outline = tr("{} × ({} imagery and {} idle trials). About {} in all.")
+        self._outline.setText(outline.format(len(main), main[0].imagery, main[0].idle, duration(seconds)))
+
+    def _chosen_protocol(self) -> Protocol:
+        protocol: Protocol = self.protocol.value
+        return (
+            replace(protocol, calibration_trials=self.calibration.value)
+            if self._kind is Kind.VISIT
+            else protocol
+        )
+
+    def _connect(self, *, ask_wiring: bool = False) -> None:
+        offer: Offer = self.sources.selected
+        protocol = self._chosen_protocol()
+        self.problem.say("")
+        if stream := offer.stream:
+
+            def listen(progress: Progress) -> Inlet:
+                load_libraries()
+                inlet = Inlet(stream)
+                progress(1, "")
+                return inlet
+
+            with_progress(
+                self,
+                tr("Connecting"),
+                listen,
+                lambda inlet: self._wire(inlet, protocol, ask_wiring),
+                self._fail,
+            )
+        elif offer.replays:
+            choose_replay(
+                self, self._clinic, protocol.window_end_s, lambda replay: self._replay(replay, protocol)
+            )
+        else:
+            self._play(None, protocol)
+
+    def _wire(self, inlet: Inlet, protocol: Protocol, ask: bool) -> None:
+        def use(wiring: Wiring) -> None:
+            with_progress(
+                self,
+                tr("Connecting"),
+                lambda _: Amplifier(inlet, wiring),
+                lambda source: self.connected.emit(source, Plan(self._kind, protocol)),
+                self._fail,
+            )
+
+        def remember_and_use(wiring: Wiring) -> None:
+            amplifiers.remember_wiring(self._clinic, inlet, wiring)
+            use(wiring)
+
+        known = amplifiers.known_wiring(self._clinic, inlet)
+        if known and not ask:
+            use(known)
+        else:
+            WiringDialog(self, inlet, known, remember_and_use).open()
+
+    def _replay(self, replay: ReplayPatient, protocol: Protocol) -> None:
+        self._play(replay, virtual.fitted_to_replay(protocol, self._kind, replay))
+
+    def _play(self, played: VirtualPatient | None, protocol: Protocol) -> None:
+        clinic, patient, speed = self._clinic, self._history.patient, self.speed.value
+
+        def start(progress: Progress) -> object:
+            load_libraries()
+            progress(1, "")
+            return virtual.virtual_source(
+                clinic, played or virtual.synthetic_patient(patient, protocol), speed
+            )
+
+        with_progress(
+            self,
+            tr("Connecting"),
+            start,
+            lambda source: self.connected.emit(source, Plan(self._kind, protocol)),
+            self._fail,
+        )
+
+    def _fail(self, why: str) -> None:
+        self.problem.say(why, "error")

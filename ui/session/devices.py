@@ -1,0 +1,56 @@
+"""Arming and testing the stimulator or robot."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from app.devices import connect_devices
+from app.settings import DeviceSettings
+from core.devices.gate import FeedbackGate
+from core.errors import RepriseError
+from ui.text import tr
+from ui.widgets.basics import STRETCH, button, column, label, row
+from ui.widgets.notices import Banner
+
+
+class DeviceControl(QWidget):
+    def __init__(self, gate: FeedbackGate, settings: DeviceSettings, *, real_eeg: bool) -> None:
+        super().__init__()
+        self._gate, self._settings, self._real_eeg = gate, settings, real_eeg
+        self._connected = False
+        self.armed = QCheckBox(tr("Arm the feedback device"))
+        self.armed.clicked.connect(lambda on: self._with_devices(lambda: self._arm(on)))
+        self.test = button(tr("Test"), lambda: self._with_devices(self._pulse))
+        self.state, self.problem = label(role="badge"), Banner()
+        self.state.setText(tr("ON"))
+        self.setLayout(column(row(self.armed, self.state, STRETCH, self.test), self.problem, spacing=4))
+
+    def refresh(self, *, between_runs: bool) -> None:
+        self.armed.setChecked(self._gate.armed)
+        self.state.setVisible(self._gate.on)
+        self.test.setEnabled(between_runs)
+        if self._gate.fault:
+            self.problem.say(
+                tr("{} It was disarmed. Check that it is off.").format(self._gate.fault), "error"
+            )
+
+    def _with_devices(self, action: Callable[[], None]) -> None:
+        self.problem.say("")
+        try:
+            if not self._connected or self._gate.fault:
+                connect_devices(self._gate, self._settings)
+                self._connected = True
+            action()
+        except RepriseError as error:
+            self.problem.say(str(error), "error")
+
+    def _arm(self, on: bool) -> None:
+        self._gate.arm(on)
+        if on and not self._real_eeg:
+            self.problem.say(
+                tr("This EEG is not the patient's. Nobody must be attached to the device."), "warning"
+            )
+
+    def _pulse(self) -> None:
+        if not self._gate.test() and not self._gate.fault:
+            self.problem.say(tr("Wait {:g} s between pulses.").format(self._settings.shortest_pause_s))

@@ -1,0 +1,37 @@
+"""The settings. A therapist sees only the backups; `app` refuses the rest in any case."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from app.clinic import Clinic
+from ui.settings.accounts import AccountsTab
+from ui.settings.audit import AuditTab
+from ui.settings.backups import BackupsTab
+from ui.settings.clinic import ClinicTab
+from ui.settings.devices import DevicesTab
+from ui.settings.protocols import ProtocolsTab
+from ui.text import tr
+from ui.widgets.basics import column, label, scrolling
+from ui.widgets.notices import Banner
+
+
+class SettingsPage(QWidget):
+    def __init__(self, clinic: Clinic) -> None:
+        super().__init__()
+        self.backups, self.notice = BackupsTab(clinic), Banner()
+        pages: list[tuple[str, QWidget]] = [(tr("Backups"), self.backups)]
+        if clinic.is_administrator:
+            pages += [
+                (tr("Clinic"), ClinicTab(clinic)),
+                (tr("Protocols"), ProtocolsTab(clinic)),
+                (tr("Feedback device"), DevicesTab(clinic)),
+                *([] if clinic.demo else [(tr("Accounts"), AccountsTab(clinic))]),
+                (tr("Audit trail"), AuditTab(clinic)),
+            ]
+        else:
+            self.notice.say(
+                tr("Only an administrator may change the clinic's settings, protocols, devices and accounts.")
+            )
+        self.tabs = QTabWidget()
+        for title, page in pages:
+            self.tabs.addTab(scrolling(page), title)
+        self.setLayout(column(label(tr("Settings"), "title"), self.notice, (self.tabs, 1), margin=18))

@@ -1,0 +1,51 @@
+"""Naming the electrode on each channel, by typing or from a common montage."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+
+from core.errors import RepriseError
+from core.signals.channels import canonical, montages
+from ui.text import tr
+from ui.widgets.basics import Choice, column, label
+
+COLUMNS = 4
+
+
+class MontageEditor(QWidget):
+    """A montage fills the channels in order, passing over those that are `skipped`."""
+
+    def __init__(
+        self, labels: Sequence[str], electrodes: Sequence[str | None], skipped: Sequence[bool]
+    ) -> None:
+        super().__init__()
+        self.fields = [QLineEdit(name or "") for name in electrodes]
+        self._open = [field for field, skip in zip(self.fields, skipped, strict=True) if not skip]
+        fitting = [(title, names) for title, names in montages().items() if len(names) <= len(self._open)]
+        self.preset = Choice([(tr("Fill in from a common montage…"), None), *fitting])
+        self.preset.setAccessibleName(tr("Common montages"))
+        self.preset.currentIndexChanged.connect(self._fill)
+        grid = QGridLayout()
+        for index, (text, field) in enumerate(zip(labels, self.fields, strict=True)):
+            caption = f"{index + 1}  {text[:12] if text != str(index + 1) else ''}"
+            field.setPlaceholderText(tr("not used"))
+            field.setAccessibleName(tr("Channel {}").format(caption))
+            field.setMinimumWidth(76)
+            grid.addWidget(label(caption, "muted"), index // COLUMNS, 2 * (index % COLUMNS))
+            grid.addWidget(field, index // COLUMNS, 2 * (index % COLUMNS) + 1)
+        self.setLayout(column(self.preset, grid))
+
+    def electrodes(self) -> tuple[str | None, ...]:
+        typed = [field.text().strip() for field in self.fields]
+        for number, text in enumerate(typed, 1):
+            if text and not canonical(text):
+                raise RepriseError(
+                    tr("Channel {}: {} is not an electrode's name, such as C3.").format(number, text)
+                )
+        return tuple(canonical(text) if text else None for text in typed)
+
+    def _fill(self) -> None:
+        if self.preset.value:
+            names = iter(self.preset.value)
+            for field in self._open:
+                field.setText(next(names, ""))

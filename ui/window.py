@@ -1,0 +1,199 @@
+"""The therapist's window: the way in, the open clinic, locking and closing."""
+
+import logging
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QWidget
+from shiboken6 import isValid
+
+from app.clinic import Clinic, exists, open_demo
+from app.locations import clinic_folder, is_demo
+from app.logs import start_log, where
+from app.settings import clinic_settings
+from core.devices import lsl
+from core.errors import RepriseError
+from core.progress import Progress
+from ui.entrance.base import Entrance
+from ui.entrance.first_start import FirstStart
+from ui.entrance.sign_in import SignIn
+from ui.idle import IdleWatch
+from ui.tasks import finish_tasks, with_progress
+from ui.text import tr
+from ui.widgets.basics import scrolling
+from ui.widgets.dialogs import confirm, tell
+from ui.widgets.notices import EmptyState
+from ui.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+SIZE = (1340, 760)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, folder: Path, *, demo: bool = False) -> None:
+        super().__init__()
+        self.setWindowTitle("Reprise")
+        room = self.screen().availableGeometry()
+        self.resize(min(SIZE[0], room.width()), min(SIZE[1], room.height() - 30))
+        self._folder = folder
+        self.workspace: Workspace | None = None
+        self.entrance: Entrance | None = None
+        self._hidden: list[QDialog] = []
+        self._reporting = False
+        self._screens = QStackedWidget()
+        self.setCentralWidget(self._screens)
+        self._idle = IdleWatch(self, self.lock_if_idle)
+        if demo and not exists(folder):
+            self._make_demo()
+        else:
+            self._ask_in()
+
+    def lock_if_idle(self, idle_s: float) -> None:
+        if self.workspace and self.workspace.in_session:
+            self._idle.touch()  # The wait starts when the session ends.
+        elif self.workspace and not self.entrance:
+            try:
+                minutes = clinic_settings(self.workspace.clinic).lock_after_min
+            except RepriseError:  # The account has been disabled from elsewhere.
+                return self.lock()
+            if minutes and idle_s >= 60 * minutes:
+                self.lock()
+
+    def lock(self) -> None:
+        """What was open stays as it is, out of sight, for the same person to come back to."""
+        if self.workspace and not (self.workspace.in_session or self.workspace.clinic.demo or self.entrance):
+            self._hidden = [dialog for dialog in self.findChildren(QDialog) if dialog.isVisible()]
+            for dialog in self._hidden:
+                dialog.hide()
+            self._ask_in()
+
+    def sign_out(self) -> None:
+        self._close_clinic()
+        self._ask_in()
+
+    def report_crash(self, error: BaseException) -> None:
+        """For an error that nothing caught: devices off and the session saved first, then the message."""
+        log.error("Uncaught %s", where(error))
+        in_session = bool(self.workspace and self.workspace.in_session)
+        if self.workspace and in_session:
+            self.workspace.shut_down(failed=True)
+        if not self._reporting:  # An error in a timer would otherwise open a box at every tick.
+            self._reporting = True
+            what = (
+                str(error) if isinstance(error, RepriseError) else tr("Something went wrong inside Reprise.")
+            )
+            kept = (
+                tr("Devices were switched off, and every finished trial is saved.")
+                if in_session
+                else tr("Saved records are not affected.")
+            )
+            advice = tr("If it happens again, restart Reprise and pass on the details.")
+            box = tell(
+                self, tr("An error occurred"), f"{what} {kept} {advice}", detail=where(error), error=True
+            )
+            box.finished.connect(lambda _: setattr(self, "_reporting", False))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        session = self.workspace.session if self.workspace else None
+        if session and session.live and session.busy and session.live.snapshot.status:
+            event.ignore()
+            session.live.pause()
+            message = tr(
+                "The session is paused and devices are off. Every finished trial is kept if you quit."
+            )
+            confirm(
+                self, tr("End the session and quit?"), message, tr("End and quit"), self.quit_now, danger=True
+            )
+        else:
+            self._close_clinic()
+
+    def quit_now(self) -> None:
+        self._close_clinic()
+        QTimer.singleShot(0, self, self.close)
+
+    def _ask_in(self) -> None:
+        folder = self._folder
+        try:
+            if is_demo(folder):
+                return self._enter(open_demo(folder))
+            problem = ""
+        except RepriseError as error:
+            problem = str(error)
+        entrance: SignIn | FirstStart
+        if exists(folder):
+            entrance = SignIn(folder, self.workspace.clinic.user if self.workspace else "")
+        else:
+            entrance = FirstStart(folder)
+            entrance.demo_wanted.connect(self._try_demo)
+        entrance.entered.connect(self._enter)
+        entrance.restored.connect(self._ask_in)
+        entrance.fail(problem)
+        self.entrance = entrance
+        self._put(scrolling(entrance))
+        entrance.setFocus()
+
+    def _try_demo(self) -> None:
+        self._folder = clinic_folder(self._folder, demo=True)
+        (self._ask_in if exists(self._folder) else self._make_demo)()
+
+    def _make_demo(self) -> None:
+        folder = self._folder
+
+        def make(progress: Progress) -> Clinic:
+            from app.demo import make_demo_clinic
+
+            return make_demo_clinic(folder, progress)
+
+        def failed(why: str) -> None:
+            if why:
+                self._put(EmptyState("alert-circle-outline", tr("The demo could not be made"), why))
+            else:
+                self.close()
+
+        self.entrance = None
+        self._put(QWidget())
+        title = tr("Making the demo clinic: simulated patients are doing their visits")
+        QTimer.singleShot(0, self, lambda: with_progress(self, title, make, self._enter, failed))
+
+    def _enter(self, clinic: Clinic) -> None:
+        self.entrance = None
+        self._idle.touch()
+        if self.workspace and self.workspace.clinic.user == clinic.user:
+            clinic.close()
+        else:
+            self._close_clinic()
+            start_log(clinic.folder)
+            lsl.choose_scope(search_network=clinic_settings(clinic).search_network)
+            self.workspace = Workspace(clinic)
+            self.workspace.lock_wanted.connect(self.lock)
+            self.workspace.sign_out_wanted.connect(self.sign_out)
+        self._put(self.workspace)
+        for dialog in self._hidden:
+            if isValid(dialog):
+                dialog.show()
+        self._hidden = []
+
+    def _put(self, screen: QWidget) -> None:
+        before = self._screens.currentWidget()
+        if self._screens.indexOf(screen) < 0:
+            self._screens.addWidget(screen)
+        self._screens.setCurrentWidget(screen)
+        if before and before is not self.workspace and before is not screen:
+            self._screens.removeWidget(before)
+            before.deleteLater()
+
+    def _close_clinic(self) -> None:
+        workspace, self.workspace = self.workspace, None
+        for dialog in filter(isValid, self._hidden):
+            dialog.deleteLater()
+        self._hidden = []
+        if workspace:
+            workspace.shut_down()
+            self._screens.removeWidget(workspace)
+            workspace.deleteLater()
+        finish_tasks()
+        if workspace:
+            workspace.clinic.audit("signed out")
+            workspace.clinic.close()

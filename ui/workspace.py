@@ -1,0 +1,196 @@
+"""An open clinic: the top bar, and moving between its pages.
+
+Pages with charts are imported when they are first opened, so that the first window comes quickly.
+"""
+
+import sys
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QStackedWidget, QWidget
+
+from app.clinic import Clinic
+from app.history import history
+from app.settings import clinic_settings
+from core.errors import RepriseError
+from core.session import Kind, Session
+from ui import theme
+from ui.backup_status import BackupStatus
+from ui.help import Guide, show_about
+from ui.interrupted import InterruptedBanner
+from ui.patients.listing import PatientList
+from ui.patients.overview import Overview
+from ui.text import tr
+from ui.widgets.basics import button, column, label, menu_button, panel, row, scrolling
+from ui.widgets.dialogs import tell
+from ui.widgets.notices import Elided
+
+if TYPE_CHECKING:
+    from ui.session.page import SessionPage
+
+
+class Workspace(QWidget):
+    lock_wanted = Signal()
+    sign_out_wanted = Signal()
+
+    def __init__(self, clinic: Clinic) -> None:
+        super().__init__()
+        self.clinic = clinic
+        self.session: SessionPage | None = None
+        self.page: QWidget = self
+        self.backup = BackupStatus(clinic, lambda: self.session is not None)
+        self.backup.clicked.connect(self.show_settings)
+        self.interrupted = InterruptedBanner(clinic)
+        self.interrupted.go_on.connect(
+            lambda session: self.start_session(session.patient_id, session.kind, session)
+        )
+        self.interrupted.closed.connect(self._after_session)
+        self._name = Elided("", "heading")
+        self.to_patients = button(
+            tr("Patients"), self.show_patients, icon="account-group-outline", role="flat"
+        )
+        self.to_overview = button(
+            tr("Overview"), self.show_overview, icon="view-dashboard-outline", role="flat"
+        )
+        self.to_settings = button(tr("Settings"), self.show_settings, icon="cog-outline", role="flat")
+        self._bar = self._top_bar()
+        self._pages = QStackedWidget()
+        self.setLayout(column(self._bar, self.interrupted, (self._pages, 1), spacing=0))
+        QShortcut(QKeySequence.StandardKey.HelpContents, self).activated.connect(self._show_guide)
+        self.show_patients()
+        self.interrupted.look()
+        self.backup.back_up_if_due()
+
+    @property
+    def in_session(self) -> bool:
+        return self.session is not None and self.session.busy
+
+    def show_patients(self) -> None:
+        page = PatientList(self.clinic)
+        page.opened.connect(self.show_patient)
+        self._show(page, self.to_patients)
+        page.search.setFocus()
+
+    def show_overview(self) -> None:
+        page = Overview(self.clinic)
+        page.opened.connect(self.show_patient)
+        self._show(page, self.to_overview)
+
+    def show_settings(self) -> None:
+        from ui.settings.page import SettingsPage
+
+        page = SettingsPage(self.clinic)
+        page.backups.backed_up.connect(self.backup.refresh)
+        self._show(page, self.to_settings)
+
+    def show_patient(self, patient_id: str, *, tab: int = 0, viewed: bool = True) -> None:
+        from ui.patients.page import PatientPage
+
+        page = PatientPage(self.clinic, history(self.clinic, patient_id, viewed=viewed))
+        page.tabs.setCurrentIndex(tab)
+        page.left.connect(self.show_patients)
+        page.erased.connect(self.show_patients)
+        page.erased.connect(self.backup.back_up)
+        page.erased.connect(self.interrupted.look)
+        page.changed.connect(
+            lambda: self.show_patient(patient_id, tab=page.tabs.currentIndex(), viewed=False)
+        )
+        page.opened.connect(lambda session: self.show_review(session, page.tabs.currentIndex()))
+        page.start.connect(lambda kind: self.start_session(patient_id, kind))
+        self._show(page, self.to_patients)
+        page.primary.setFocus()
+
+    def show_review(self, session: Session, from_tab: int = 0) -> None:
+        from ui.review.page import ReviewPage
+
+        page = ReviewPage(self.clinic, session.id)
+        page.left.connect(lambda: self.show_patient(session.patient_id, tab=from_tab, viewed=False))
+        self._show(page, self.to_patients)
+
+    def start_session(self, patient_id: str, kind: Kind, interrupted: Session | None = None) -> None:
+        from ui.session.page import SessionPage
+
+        self.session = page = SessionPage(
+            self.clinic, history(self.clinic, patient_id, viewed=False), kind, interrupted
+        )
+        page.left.connect(lambda: self._after_session(patient_id))
+        self.interrupted.hide()
+        self._show(page, None)
+
+    def shut_down(self, *, failed: bool = False) -> None:
+        if self.session:
+            self.session.shut_down(failed=failed)
+
+    def _after_session(self, patient_id: str) -> None:
+        self.shut_down()
+        self.session = None
+        self.show_patient(patient_id, viewed=False)
+        self.interrupted.look()
+        self.backup.back_up()
+
+    def _show(self, page: QWidget, place: QPushButton | None) -> None:
+        """During a session there is no top bar, so nothing leads away from Stop."""
+        before, self.page = self._pages.currentWidget(), page
+        self._pages.setCurrentIndex(self._pages.addWidget(scrolling(page) if place else page))
+        if before:
+            self._pages.removeWidget(before)
+            before.deleteLater()
+        self._bar.setVisible(place is not None)
+        self._name.show_text(clinic_settings(self.clinic).name)
+        for other in (self.to_patients, self.to_overview, self.to_settings):
+            other.setCheckable(True)
+            other.setChecked(other is place)
+
+    def _top_bar(self) -> QFrame:
+        logo = QLabel()
+        logo.setPixmap(theme.application_icon().pixmap(28, 28))
+        help_entries = [
+            (tr("The therapist's guide"), self._show_guide),
+            (tr("About Reprise"), lambda: show_about(self)),
+        ]
+        if sys.platform != "darwin":
+            help_entries.insert(1, (tr("Add Reprise to the desktop menu"), self._add_to_menu))
+        own = [
+            (tr("Lock"), self.lock_wanted.emit),
+            (tr("Change password…"), self._change_password),
+            (tr("Sign out"), self.sign_out_wanted.emit),
+        ]
+        who: QWidget = label(tr("Demo: not for real patients"), "badge")
+        if not self.clinic.demo:
+            who = menu_button(
+                self.clinic.user[:24].replace("&", "&&"), own, icon="account-circle-outline", role="flat"
+            )
+        help_menu = menu_button(tr("Help"), help_entries, icon="help-circle-outline", role="flat")
+        layout = row(
+            logo,
+            (self._name, 1),
+            self.to_patients,
+            self.to_overview,
+            self.to_settings,
+            help_menu,
+            self.backup,
+            who,
+            spacing=6,
+        )
+        layout.setContentsMargins(18, 7, 14, 7)
+        layout.insertSpacing(1, 4)
+        return panel(layout, "bar")
+
+    def _show_guide(self) -> None:
+        Guide(self).show()
+
+    def _change_password(self) -> None:
+        from ui.settings.accounts import change_password
+
+        change_password(self, self.clinic)
+
+    def _add_to_menu(self) -> None:
+        from ui.desktop_menu import add_to_desktop_menu
+
+        try:
+            tell(
+                self, tr("Desktop menu"), tr("Reprise is now in the menu ({}).").format(add_to_desktop_menu())
+            )
+        except RepriseError as error:
+            tell(self, tr("Desktop menu"), str(error), error=True)
