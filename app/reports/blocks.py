@@ -38,7 +38,7 @@ class Tiles:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `text_columns` are set to the left and share the spare width."""
+    """The first `text_columns` are set to the left, the others to the right."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

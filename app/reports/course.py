@@ -64,12 +64,12 @@ def _summary(course: Course, sessions: Sequence[Session]) -> str:
         said.append(verdict(screening))
     if not course.visits:
         return " ".join([*said, "No therapy has been given yet."])
-    said.append(f"Therapy was given in {counted(len(course.visits), 'visit')}, of {course.planned} planned.")
+    said.append(f"Therapy was given in {counted(len(course.visits), 'visit')} ({course.planned} planned).")
     if scores := [visit.score for visit in course.visits if visit.score.accuracy is not None]:
         above = sum(score.above_chance for score in scores)
         said.append(f"Accuracy was better than chance in {above} of {counted(len(scores), 'scored visit')}.")
     if unscored := len(course.visits) - len(scores):
-        said.append(f"{counted(unscored, 'visit')} lacked idle or imagery trials, and so an accuracy.")
+        said.append(f"There is no accuracy for {counted(unscored, 'visit')} without idle or imagery trials.")
     if course.at_chance:
         said.append(f"None of the last {VISITS_AT_CHANCE} scored visits was better than chance.")
     return " ".join(said)
@@ -77,7 +77,8 @@ def _summary(course: Course, sessions: Sequence[Session]) -> str:
 
 def _tiles(course: Course) -> list[Tile]:
     visits = course.visits
-    tiles = [Tile("Visits", f"{len(visits)} of {course.planned}", f"Latest on {day(visits[-1].started)}")]
+    done = f"{len(visits)} of {course.planned}" if len(visits) <= course.planned else str(len(visits))
+    tiles = [Tile("Visits", done, f"Latest on {day(visits[-1].started)}")]
     if (latest := visits[-1].score).accuracy is not None:
         tiles.append(wording.accuracy_tile("Latest accuracy", latest))
     elif latest.imagery:
@@ -130,7 +131,7 @@ def _table(history: History, sessions: Sequence[Session]) -> Table:
         for session in sessions
     ]
     scores = [title.replace(" ", "\n", 1) for title in wording.SCORE_HEADER]
-    return Table(["Session", "Date", *scores, "Calibration\n(min)", "Therapy\n(min)"], rows)
+    return wording.filled_table(["Session", "Date", *scores, "Calibration\n(min)", "Therapy\n(min)"], rows)
 
 
 def _therapists(sessions: Sequence[Session]) -> str:

@@ -1,9 +1,9 @@
 """The physiology, as parts of a report."""
 
 from app.physiology import Physiology, Trend
-from app.reports.blocks import Axis, Block, Chart, Columns, Head, Heads, Paragraph, Series, Table
+from app.reports.blocks import Axis, Block, Chart, Columns, Head, Heads, Paragraph, Series
 from app.reports.charts import change_axis, days, joined, time_axis
-from app.reports.wording import NOTHING, counted, signed
+from app.reports.wording import NOTHING, counted, filled_table, signed
 from core.cues import Cue
 from core.patient import Side
 from core.signals.physiology import BANDS_HZ, FEWEST_TO_AVERAGE, Change, Rhythm
@@ -45,7 +45,7 @@ def session_blocks(found: Physiology) -> list[Block]:
         for site in found.sites
     ]
     header = ["Change (95% interval)", *(f"{r.capitalize()}, {cue}" for r in Rhythm for cue in Cue)]
-    return [*blocks, Columns([_course(found, rhythm) for rhythm in Rhythm]), Table(header, rows)]
+    return [*blocks, Columns([_course(found, rhythm) for rhythm in Rhythm]), filled_table(header, rows)]
 
 
 def trend_blocks(trend: Trend) -> list[Block]:

@@ -13,7 +13,7 @@ from app.reports.wording import counted, minutes
 from core.decoding.methods import METHODS
 from core.protocol.scoring import percent, score
 from core.protocol.trial import Stage, Trial
-from core.session import FATIGUE, Ending, Kind, Session
+from core.session import FATIGUE, Ending, Kind, ModelChoice, Session
 
 MOST_SOURCES_NAMED = 4
 
@@ -37,7 +37,7 @@ def session_body(
         drawn = [trial_chart(trials)] if session.score.trials else []
         blocks.append(Section("Runs and trials", [*drawn, _runs(trials), *_void_reasons(trials)]))
     if review.model:
-        blocks.append(Section("Detector", _detector(history, review)))
+        blocks.append(Section("Detector", _detector(history, review.model, review.choices[-1])))
     method = [_method(session), wording.SCORING]
     if isinstance(physiology, Physiology):
         shown = rhythms.session_blocks(physiology)
@@ -48,7 +48,8 @@ def session_body(
     if notes := _notes(session, identified):
         blocks.append(Section("Notes", notes))
     visit = history.visit_number(session)
-    place = f"Visit {visit} of {history.course.planned}  ·  " if visit else ""
+    planned = f" of {history.course.planned}" if (visit or 0) <= history.course.planned else ""
+    place = f"Visit {visit}{planned}  ·  " if visit else ""
     return Body(
         _TITLES[session.kind],
         f"{place}Session {session.number}  ·  {wording.day(session.started)}, {session.started:%H:%M}",
@@ -62,8 +63,8 @@ def session_body(
 def verdict(screening: Session) -> str:
     mark = f"{100 * screening.protocol.eligible_above:g}%"
     words = {
-        True: f"The accuracy is above the mark of {mark} for eligibility.",
-        False: f"The accuracy is not above the mark of {mark} for eligibility.",
+        True: f"That is above the mark of {mark} for eligibility.",
+        False: f"That is not above the mark of {mark} for eligibility.",
         None: "",
     }[screening.passed]
     if screening.override is not None:
@@ -82,8 +83,9 @@ def _summary(session: Session) -> str:
             else "No therapy trial was finished, so there is no result."
         )
     if result.accuracy is not None:
-        said.append(f"Imagery was told from idle with an accuracy of {wording.accuracy_words(result)}.")
-        said.append(f"This is {'better than' if result.above_chance else 'within reach of'} chance.")
+        judged = "better than" if result.above_chance else "within reach of"
+        said.append(f"The accuracy of telling imagery from idle was {judged} chance:")
+        said.append(f"{wording.accuracy_words(result)}.")
     elif result.imagery:
         said.append(
             f"Imagery was detected in {result.hits} of {counted(result.imagery, 'trial')}, a hit rate of "
@@ -134,7 +136,7 @@ def _runs(trials: Sequence[Trial]) -> Table:
     scored = [trial for trial in trials if trial.stage is not Stage.CALIBRATION]
     if len({trial.run for trial in scored}) > 1:
         rows.append(_run_row("All runs", scored))
-    return Table(["", "Void", *wording.SCORE_HEADER], rows)
+    return wording.filled_table(["", "Void", *wording.SCORE_HEADER], rows)
 
 
 def _run_row(name: str, trials: Sequence[Trial]) -> list[str]:
@@ -148,8 +150,7 @@ def _void_reasons(trials: Sequence[Trial]) -> list[Block]:
     return [Paragraph(f"Void trials: {listed}.", "small")] if reasons else []
 
 
-def _detector(history: History, review: Review) -> list[Block]:
-    model, last = review.model or review.choices[0], review.choices[-1]
+def _detector(history: History, model: ModelChoice, last: ModelChoice) -> list[Block]:
     words = [model.sentence, *([last.sentence] if last is not model and last.near_chance else [])]
     method = METHODS[model.method].title if model.method in METHODS else model.method
     words.append(f"Method: {method}" + ("." if model.r is None else f", r\u00a0=\u00a0{model.r:.2f}."))

@@ -1,10 +1,10 @@
 """The words and number formats that the reports share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from app.history import History
-from app.reports.blocks import Pair, Tile
+from app.reports.blocks import Pair, Table, Tile
 from app.reports.selection import unreal_origins
 from core.patient import Patient
 from core.protocol.scoring import Score, interval_text, percent
@@ -64,6 +64,12 @@ def score_cells(score: Score) -> list[str]:
         percent(score.hit_rate),
         percent(score.false_trigger_rate),
     ]
+
+
+def filled_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """Without the columns that have nothing in them."""
+    kept = [column for column in range(len(header)) if any(row[column] != NOTHING for row in rows)]
+    return Table([header[column] for column in kept], [[row[column] for column in kept] for row in rows])
 
 
 def accuracy_words(score: Score) -> str:

@@ -19,7 +19,7 @@ COLOURS = (
 """Below the first edge, between each two, and above the last."""
 
 FEWEST_TO_INTERPOLATE = 8
-REACH = 0.5
+REACH = 0.65
 """Scalp that is further than this from every electrode is left blank."""
 
 _GRID = (30, 97)
@@ -71,9 +71,9 @@ def _patches(places: np.ndarray, values: np.ndarray) -> tuple[Patch, ...]:
     x, y = radii * np.cos(angles), radii * np.sin(angles)
     grid = np.column_stack([x.ravel(), y.ravel()])
     # A little smoothing keeps the system solvable when two names stand for one place.
-    surface = RBFInterpolator(places, values, smoothing=1e-6, degree=0, kernel="multiquadric", epsilon=4)(
-        grid
-    )
+    surface = RBFInterpolator(
+        places, values, smoothing=1e-6, degree=0, kernel="inverse_multiquadric", epsilon=2.5
+    )(grid)
     surface = surface.clip(values.min(), values.max())
     unknown = np.linalg.norm(grid[:, None] - places, axis=-1).min(axis=1) > REACH
     contours = contour_generator(x, y, np.ma.array(surface, mask=unknown).reshape(x.shape))

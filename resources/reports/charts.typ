@@ -86,7 +86,8 @@
   let title = strong-text(chart.title, size: 8.5pt)
   let keys = chart.series.filter(s => s.label != "" and s.points.len() > 0).map(s => box(key(s))).join(h(7pt))
   let fits = measure(title).width + measure(keys).width + 5mm < space.width
-  block(below: 3.5mm, if fits and space.width > 100mm [#title #h(1fr) #keys] else if keys == none { title } else [#title \ #keys])
+  let beside = keys == none or (fits and space.width > 100mm)
+  block(below: 3.5mm, title + if beside { h(1fr) } else { linebreak() } + keys)
   let below = if chart.x.title == "" { 5mm } else { 8mm }
   block(above: 0pt, width: 100%, height: chart.height_mm * 1mm + below, plot(chart, space.width))
 }))
@@ -97,23 +98,26 @@
   let outline = 0.7pt + colours.muted
   strong-text(head.title, size: 8.5pt)
   block(above: 1.5mm, below: 0.5mm, width: 2 * r, height: 2.12 * r, align(left, {
-    place(curve(stroke: outline, curve.move(at((-0.14, 0.99))), curve.line(at((0, 1.12))), curve.line(at((0.14, 0.99)))))
+    let (nostril, ..nose) = ((-0.14, 0.99), (0, 1.12), (0.14, 0.99)).map(at)
+    place(curve(stroke: outline, curve.move(nostril), ..nose.map(curve.line)))
     for patch in head.patches {
       let steps = patch.outlines.map(((first, ..rest)) => (
         curve.move(at(first)), ..rest.map(point => curve.line(at(point))), curve.close(mode: "straight"),
       ))
       let colour = rgb(patch.colour)
-      place(curve(fill: colour, stroke: (paint: colour, thickness: 0.2pt, join: "round"), fill-rule: "even-odd", ..steps.flatten()))
+      let seam = (paint: colour, thickness: 0.2pt, join: "round")
+      place(curve(fill: colour, stroke: seam, fill-rule: "even-odd", ..steps.flatten()))
     }
     place(dy: 0.12 * r, circle(radius: r, stroke: outline))
     for spot in head.spots {
       let (x, y) = at(spot.at)
-      let size = if head.patches.len() == 0 { 4.5pt } else if spot.electrode in head.named { 1.6pt } else { 0.6pt }
-      let fill = if head.patches.len() == 0 { rgb(spot.colour) } else if spot.electrode in head.named { white } else { colours.ink }
+      let (size, fill) = if head.patches.len() == 0 {
+        (4.5pt, rgb(spot.colour))
+      } else if spot.electrode in head.named { (1.6pt, white) } else { (0.6pt, colours.ink) }
       place(dx: x - size, dy: y - size, circle(radius: size, fill: fill, stroke: 0.4pt + colours.ink))
     }
   }))
-  block(above: 0pt, width: 2 * r + 6mm, small(size: 7pt)[#head.left #h(1fr) #head.right])
+  block(above: 0pt, width: 2 * r + 4mm, small(size: 7pt)[#head.left #h(1fr) #head.right])
 }
 
 #let draw-heads(maps) = block(breakable: false, grid(

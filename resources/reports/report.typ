@@ -32,9 +32,10 @@
 #let draw-table(item) = {
   set text(size: 8pt, number-width: "tabular")
   let count = item.header.len()
+  let (first, others) = if count > 8 { (1fr, auto) } else { (auto, 1fr) }
   block(breakable: item.rows.len() > 8, table(
-    columns: if item.text_columns == 1 and count > 8 { (1fr,) + (auto,) * (count - 1) } else { (auto,) + (1fr,) * (count - 1) },
-    align: (column, row) => (if column < item.text_columns { left } else { right }) + (if row == 0 { bottom } else { top }),
+    columns: (first,) + (others,) * (count - 1),
+    align: (column, _) => bottom + if column < item.text_columns { left } else { right },
     stroke: (_, row) => (bottom: if row == 0 { 0.6pt + colours.muted } else { hairline }),
     inset: (column, _) => (left: if column == 0 { 0pt } else { 8pt }, right: 0pt, y: 4pt),
     table.header(..item.header.map(small)),
@@ -57,7 +58,10 @@
     block(breakable: false, grid(columns: (1fr,) * item.blocks.len(), column-gutter: 8mm, ..item.blocks.map(draw)))
   } else if item.kind == "Paragraph" {
     if item.tone == "caution" { caution(item.text) }
-    if item.tone == "lead" { block(text(size: 10pt, item.text)) }
+    if item.tone == "lead" {
+      show regex("\d+–\d+%"): box
+      block(text(size: 10pt, item.text))
+    }
     if item.tone == "plain" { block(item.text) }
     if item.tone == "small" { block(small(item.text, size: 8pt)) }
   } else if item.kind == "Note" {
@@ -93,7 +97,7 @@
 
 #block(breakable: false, above: 6mm, {
   if body.method != "" { small(size: 7pt)[*Method.* #body.method] }
-  block(above: 13mm, grid(
+  pad(top: 10mm, grid(
     columns: (3fr, 3fr, 2fr), column-gutter: 8mm, inset: (top: 4pt), stroke: (top: 0.6pt + colours.muted),
     small[Therapist's name], small[Signature], small[Date],
   ))

@@ -53,7 +53,7 @@ class ScalpView(QWidget):
 
     def _paint_words(self, painter: QPainter) -> None:
         line, align = self.fontMetrics().height(), Qt.AlignmentFlag
-        half = min(self._radius + 2 * line, self.width() / 2)
+        half = min(self._radius + line / 2, self.width() / 2)
         below = QRectF(self.width() / 2 - half, self._at((0, -1)).y() - line / 3, 2 * half, line)
         for side, letter, edge in (
             (Side.LEFT, tr("L"), align.AlignLeft),

@@ -53,6 +53,7 @@ def _content(found: Physiology, maps: _Maps) -> QWidget:
 
 def _maps(found: Physiology, maps: _Maps) -> QWidget:
     grid, named = QGridLayout(), [site.electrode for site in found.sites]
+    grid.setHorizontalSpacing(20)
     for (rhythm, cue), scalp in maps.items():
         title = (tr("{}, imagery") if cue is Cue.IMAGERY else tr("{}, idle")).format(rhythm_name(rhythm))
         place = list(Rhythm).index(rhythm), list(Cue).index(cue)

@@ -1,0 +1,3 @@
+from tests.reported_clinic import clinic, patient
+
+__all__ = ["clinic", "patient"]
