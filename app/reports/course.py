@@ -16,6 +16,7 @@ from core.protocol.scoring import percent
 from core.session import Session
 
 MOST_THERAPISTS_NAMED = 3
+MOST_ROWS_KEPT_TOGETHER = 12
 _METHOD = (
     "In a visit, each trial is decided before the detector learns from it. Screenings and imports are "
     "cross-validated. A visit without idle trials has only a hit rate."
@@ -40,7 +41,8 @@ def course_body(history: History, trend: Trend, *, identified: bool) -> Body:
             if apart[0].origin.real
             else "The EEG of these sessions is not the patient's own. They are in none of the figures above."
         )
-        blocks.append(Section("Sessions not counted", [Paragraph(why, "small"), _table(history, apart)]))
+        listed: list[Block] = [Paragraph(why, "small"), _table(history, apart)]
+        blocks.append(Section("Sessions not counted", listed, whole=len(apart) <= MOST_ROWS_KEPT_TOGETHER))
     if identified and (notes := _notes(history)):
         blocks.append(Section("Notes", notes))
     facts = wording.patient_facts(history.patient, identified=identified)
