@@ -6,6 +6,8 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from core.errors import RepriseError
 from core.evaluation.results import BASELINE_METHOD, Evaluation, SessionScore, paired
 from storage.files import write_whole
@@ -88,8 +90,8 @@ def _against_baseline(evaluation: Evaluation) -> "Figure | None":
             scores = [
                 score for score in evaluation.sessions if (score.method, score.trials) == (method, trials)
             ]
-            points = [(100 * theirs, 100 * ours) for ours, theirs in paired(scores, evaluation.baseline)]
+            ours, theirs = 100 * np.array(paired(scores, evaluation.baseline)).T
             marker = MARKERS[number % len(MARKERS)]
-            axes.scatter(*zip(*points, strict=True), s=22, marker=marker, alpha=0.7, label=str(trials))
+            axes.scatter(theirs, ours, s=22, marker=marker, alpha=0.7, label=str(trials))
         axes.legend(title="Trials per class", loc="lower right", fontsize="small", title_fontsize="small")
     return figure

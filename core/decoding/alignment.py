@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from core.decoding.matrices import congruent, divergence, trace
+from core.decoding.matrices import congruent, divergence
 
 ROOT_STEPS = 40
+
+BOLD_STEPS = 3
+"""While every eigenvalue is at most 1, a step may double them first, and gets twice as far."""
 
 ROOT_TOLERANCE = 1e-6
 """Convergence is quadratic, so the step that follows this residual leaves only rounding."""
@@ -17,15 +20,19 @@ def inverse_root(matrices: np.ndarray) -> np.ndarray:
     """
     identity = np.eye(matrices.shape[-1])
     with np.errstate(all="ignore"):
-        scale = np.sqrt(np.abs(trace(matrices @ matrices)))
+        scale = np.sqrt(np.abs(np.einsum("...ij,...ji->...", matrices, matrices)))[..., None, None]
         root, inverse = matrices / scale, np.broadcast_to(identity, matrices.shape)
+        for _ in range(BOLD_STEPS):
+            step = np.sqrt(2) * (1.5 * identity - inverse @ root)
+            root, inverse = root @ step, step @ inverse
         for _ in range(ROOT_STEPS):
             step = 0.5 * (identity - inverse @ root)
             converged = np.einsum("...ij,...ij->...", step, step) < ROOT_TOLERANCE**2
             step += identity
-            root, inverse = root @ step, step @ inverse
+            inverse = step @ inverse
             if converged.all():
                 break
+            root = root @ step
         inverse = inverse / np.sqrt(scale)
     if not converged.all():
         inverse[~converged] = _inverse_root_by_eigenvalues(matrices[~converged])

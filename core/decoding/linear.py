@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from core.decoding.matrices import trace
+
 VARIANCE_FLOOR = 1e-9
 LOGISTIC_STEPS = 200
 
@@ -21,10 +23,13 @@ def effective_trials(imagery: np.ndarray) -> float:
 
 
 def shrunk_covariance(residuals: np.ndarray, freedom: int) -> np.ndarray:
-    """Oracle approximating shrinkage (Chen et al. 2010) of (..., trial, feature) residuals."""
+    """Oracle approximating shrinkage of (..., trial, feature) residuals with these degrees of freedom.
+
+    Ledoit-Wolf would not do: from two trials it estimates that no shrinkage is needed.
+    """
     size, freedom = residuals.shape[-1], max(freedom, 1)
     sample = residuals.mT @ residuals / freedom
-    variance = np.einsum("...ii->...", sample)[..., None, None] / size + VARIANCE_FLOOR
+    variance = trace(sample) / size + VARIANCE_FLOOR
     square = np.mean(sample**2, axis=(-2, -1), keepdims=True)
     spread = (freedom + 1) * np.maximum(square - variance**2 / size, VARIANCE_FLOOR**2)
     shrinkage = np.minimum((square + variance**2) / spread, 1.0)

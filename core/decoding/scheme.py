@@ -9,6 +9,7 @@ import numpy as np
 from core.decoding.evidence import Evidence, live_evidence, unseen_evidence
 from core.decoding.interface import DecodingError, Fit, Source
 from core.decoding.methods import fit, method_info
+from core.decoding.soundness import scarcer_class
 from core.decoding.trials import TrialSet
 
 BASES = ("own", "others", "today")
@@ -66,11 +67,12 @@ class Scheme:
         standing = live_evidence(current.fit, today, live)
         if standing is None:
             sentence = "The detector was kept, because the run had too few trials to judge it by."
-            return replace(current, sentence=sentence, switched=False)
+            return replace(current, sentence=sentence, switched=False, near_chance=False)
         poor = standing.accuracy <= NEAR_CHANCE_ACCURACY
         rivals = [basis for basis in self._bases if basis != current.basis and (poor or basis != "others")]
         best, chosen = standing, None
-        for basis in (current.basis, *rivals):
+        # With only one class today, a refit from the same sources would be the same model.
+        for basis in (current.basis, *rivals) if scarcer_class(today) else rivals:
             tried = self._try(basis, today, len(live))
             margin = 0.0 if basis == current.basis else OTHER_BASIS_MARGIN
             if tried and tried[1].beats(best) and tried[1].accuracy >= standing.accuracy + margin:
@@ -118,7 +120,7 @@ def _calibrated(fitted: Fit, basis: str, today: TrialSet, passed_over: bool) -> 
 
 
 def _material(fitted: Fit, basis: str, today: TrialSet) -> str:
-    recorded = f"today's {len(today)} trials" if len(today) else "today's rest recording"
+    recorded = f"today's {len(today)} trials" if scarcer_class(today) else "today's rest recording"
     if basis == "today":
         return f"only {recorded}"
     count = sum(weight > 0 for weight in fitted.weights.values())

@@ -19,7 +19,7 @@ MIN_CHANNEL_SHARE = 0.75
 
 @dataclass(frozen=True)
 class PastMeans:
-    """`means` is (source, class, channel, channel), and `trials` is each source's worth in balanced trials."""
+    """`means` is (source, class, channel, channel), and `trials` counts each source in balanced trials."""
 
     keys: tuple[str, ...]
     means: np.ndarray
@@ -44,7 +44,7 @@ def overlapping(sources: Sequence[Source], channels: Sequence[str]) -> list[Sour
 def common_montage(
     montages: Sequence[Sequence[str]], channels: Sequence[str]
 ) -> tuple[list[int], tuple[str, ...]]:
-    """Which montages can be combined without losing many of the channels, and the channels that they share."""
+    """Which montages can be combined without losing many of the channels, and the channels they share."""
     ranked, least = _by_overlap(montages, channels)
     shared = set(channels)
     for index in ranked:
@@ -100,7 +100,7 @@ def past_means(sources: Sequence[Source], today: TrialSet) -> tuple[PastMeans, T
         count = np.array(effective_trials(trials.imagery))
         return {"means": class_means(broad(trials), trials.imagery), "trials": count}
 
-    found, today = derived(sources, today, "class means 2", make)
+    found, today = derived(sources, today, "class means 1", make)
     return PastMeans(tuple(found), stacked(found, "means"), stacked(found, "trials")), today
 
 

@@ -45,7 +45,8 @@ def evaluate_study(
 ) -> Evaluation:
     """Every method at every calibration size, on every session that has sources and enough trials."""
     asked, warnings = plan(methods, trials)
-    testable, reserved = _testable(targets(study, sources), sources, max(trials), warnings)
+    testable, reserved = _testable(targets(study, sources), sources, [count for _, count in asked], warnings)
+    asked = [(method, count) for method, count in asked if count <= reserved]
     cells = list(dict.fromkeys([*asked, *((BASELINE_METHOD, count) for _, count in asked if count)]))
     scores = []
     for done, (target, (method, count)) in enumerate(product(testable, cells)):
@@ -87,23 +88,27 @@ def plan(methods: Iterable[str], trials: Sequence[int]) -> tuple[list[tuple[str,
 
 
 def _testable(
-    found: Sequence[Target], sources: SourceChoice, most_trials: int, warnings: list[str]
+    found: Sequence[Target], sources: SourceChoice, counts: Sequence[int], warnings: list[str]
 ) -> tuple[list[Target], int]:
     """The targets with enough trials, and how many trials of each class to keep out of the test."""
     if not found:
         needed = "two sessions of one person" if sources is SourceChoice.OWN else "two people"
         raise RepriseError(f"A comparison needs at least {needed}: one to learn from and one to test.")
     longest = max(scarcer_class(target.trials) for target in found)
-    reserved = max(RESERVED_PER_CLASS, most_trials)
-    if longest < reserved + MIN_TEST_PER_CLASS:
-        reserved = max(most_trials, MIN_TRIALS_PER_CLASS)
+    room = longest - MIN_TEST_PER_CLASS
+    possible = [count for count in counts if max(count, MIN_TRIALS_PER_CLASS) <= room]
+    limit = f"the longest session that can be tested has {longest} trials of its scarcer class"
+    if not possible:
+        raise RepriseError(
+            f"Too few trials to calibrate with {min(counts)} per class and then test: {limit}."
+        )
+    warnings += [
+        f"Calibration with {count} per class was skipped: {limit}." for count in counts if count > room
+    ]
+    reserved = max(*possible, RESERVED_PER_CLASS if room >= RESERVED_PER_CLASS else MIN_TRIALS_PER_CLASS)
+    if reserved < RESERVED_PER_CLASS:
         warnings.append(f"The sessions are short, so the test starts after {reserved} trials of each class.")
     needed_trials = reserved + MIN_TEST_PER_CLASS
-    if longest < needed_trials:
-        raise RepriseError(
-            f"Too few trials: calibrating with {most_trials} per class needs a session with {needed_trials} "
-            f"of each class, but the longest that has past sessions to learn from has {longest}."
-        )
     testable = []
     for target in found:
         if scarcer_class(target.trials) >= needed_trials:

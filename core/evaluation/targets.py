@@ -58,7 +58,7 @@ class Target:
         return self.trials.take(self._ranks() >= reserved)
 
     def calibration(self, per_class: int, reserved: int) -> TrialSet:
-        """The first trials of each class. For none, the rest windows that come before the first test trial."""
+        """The first trials of each class. For none, the rest windows before the first test trial."""
         ranks = self._ranks()
         trials = self.trials.take(ranks < per_class)
         if per_class or trials.baseline is not None or self.trials.rest is None:

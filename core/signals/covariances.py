@@ -11,7 +11,7 @@ from core.signals.window import BEFORE_CUE_S, REST_S, RUN_IN_S, Window
 BANDS_HZ = (BROAD_BAND_HZ, (8.0, 13.0), (10.0, 17.0), (15.0, 25.0), (22.0, 35.0))
 """The broad band, then soft and overlapping parts of it, so that no patient's rhythm falls between two."""
 
-RECIPE = f"2 {BANDS_HZ}"
+RECIPE = f"3 {BANDS_HZ}"
 """Names how the matrices are made. Cached matrices of another recipe are rebuilt from raw EEG."""
 
 

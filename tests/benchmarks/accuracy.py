@@ -10,13 +10,13 @@ from core.decoding.interface import Source
 from core.decoding.linear import balancing
 from core.decoding.methods import METHODS, fit
 from core.evaluation.comparison import evaluate_study
-from core.evaluation.targets import RESERVED_PER_CLASS, SourceChoice, targets
+from core.evaluation.targets import RESERVED_PER_CLASS, SourceChoice, Target, targets
 from tests.benchmarks.decoding_peers import broad_band, pyriemann_pipeline
 from tests.benchmarks.figures import Figure
+from tests.benchmarks.made_trials import as_sources
 from tests.benchmarks.real_trials import five_days, mi_vs_rest, noise, shuffled, swapped
+from tests.benchmarks.reference_figures import TRIALS, against_reference, percent
 
-TRIALS = (2, 5, 10)
-REFERENCE_POINTS = 3.0
 BAD_SESSION_POINTS = 2.0
 FADE_POINTS = 5.0
 CHANCE_POINTS = 5.0
@@ -28,60 +28,27 @@ COLUMNS = {
 }
 """The study, its sources, and what `auto` must reach with 2 trials per class."""
 
-REFERENCE = {
-    "mi-vs-rest, own": {
-        "ss": (59.7, 61.1, 71.9),
-        "ntl": (65.0, 66.9, 72.2),
-        "dsa": (65.8, 69.7, 77.2),
-        "klw": (65.6, 70.6, 73.9),
-        "klwdsa": (65.8, 71.7, 76.7),
-        "r-klwdsa": (68.6, 74.4, 79.2),
-    },
-    "mi-vs-rest, others": {"ss": (59.6, 60.8, 71.2), "r-klwdsa": (64.8, 71.2, 77.1)},
-    "five-days, own": {
-        "ss": (62.7, 69.1, 69.2),
-        "ntl": (66.7, 70.3, 71.4),
-        "dsa": (66.5, 70.5, 71.2),
-        "klw": (65.9, 70.6, 71.6),
-        "klwdsa": (67.2, 70.3, 70.9),
-        "r-klwdsa": (67.8, 71.0, 70.3),
-    },
-}
-"""From an independent implementation of the same protocol, in percent."""
-
 
 def run():
     for column, (study, choice, least) in COLUMNS.items():
-        yield from _column(column, study(), choice, least)
+        yield from _column(column, study, choice, least)
     for choice in SourceChoice:
         accuracy = evaluate_study(mi_vs_rest(), ["auto"], [0], choice).summary[0].accuracy
         yield Figure(f"auto from rest alone, mi-vs-rest, {choice}", f"{100 * accuracy:.1f}")
-    yield _fading()
+    yield fading()
     for name, study in (("mi-vs-rest", mi_vs_rest()), ("five-days", five_days())):
-        yield from _bad_session(name, study)
-    yield _shuffled()
-
-
-def _percent(values):
-    return " / ".join(f"{value:.1f}" for value in values)
+        yield from bad_session(name, study)
+    yield shuffled_cues()
 
 
 def _column(column, study, choice, least):
-    summary = evaluate_study(study, list(METHODS), TRIALS, choice).summary
+    summary = evaluate_study(study(), list(METHODS), TRIALS, choice).summary
     scores = {
         name: np.array([100 * row.accuracy for row in summary if row.method == name]) for name in METHODS
     }
     for method, found in scores.items():
-        what = f"{method} at 2 / 5 / 10 trials, {column}"
-        if reference := REFERENCE[column].get(method):
-            gap = np.abs(found - reference).max()
-            # The goal is "about 3 points, or explained", which no threshold decides: see docs/accuracy.md.
-            close = True if gap <= REFERENCE_POINTS else None
-            yield Figure(
-                what, f"{_percent(found)} (off by up to {gap:.1f})", f"about {_percent(reference)}", close
-            )
-        else:
-            yield Figure(what, _percent(found))
+        yield Figure(f"{method} at 2 / 5 / 10 trials, {column}", percent(found))
+    yield from against_reference(column, study, choice, scores)
     auto, today_only = scores["auto"], scores["ss"][-1]
     yield Figure(
         f"auto with 2 trials, {column}",
@@ -89,11 +56,11 @@ def _column(column, study, choice, least):
         f"at least {least:.0f}, and above ss with 10 ({today_only:.1f})",
         bool(auto[0] >= least and auto[0] > today_only),
     )
-    peer = [fmean(_peer_accuracy(target, count) for target in targets(study, choice)) for count in TRIALS]
+    peer = [fmean(_peer_accuracy(target, count) for target in targets(study(), choice)) for count in TRIALS]
     yield Figure(
         f"auto against pyRiemann, {column}",
-        _percent(auto),
-        f"not behind {_percent(peer)}",
+        percent(auto),
+        f"not behind {percent(peer)}",
         bool((auto >= peer).all()),
     )
 
@@ -109,7 +76,7 @@ def _peer_accuracy(target, count):
     return _accuracy(test.imagery, pipeline.predict(broad_band(test)).astype(int) == 1)
 
 
-def _fading():
+def fading():
     """Each person's later runs, reduced to their imagery trials and given one after another."""
     halves = []
     for first, *later in mi_vs_rest().values():
@@ -121,27 +88,31 @@ def _fading():
     early, late = np.mean(halves, axis=0)
     return Figure(
         "auto's hit rate on three runs of imagery alone, first and second half",
-        _percent((early, late)),
+        percent((early, late)),
         f"falls by under {FADE_POINTS:.0f}",
         bool(early - late < FADE_POINTS),
     )
 
 
-def _bad_session(name, study):
-    """A spoilt copy of the oldest session joins the sources of every target that has at least two."""
-    found = [target for target in targets(study, SourceChoice.OWN) if len(target.sources) >= 2]
+def bad_session(name, study):
+    """Each session in turn is the target. The next is spoilt, and the person's others are good sources."""
+    found = []
+    for sessions in study.values():
+        for number in range(len(sessions)):
+            target, victim, *good = (session.trials for session in [*sessions[number:], *sessions[:number]])
+            found.append((Target("", "", target, tuple(as_sources(good))), victim))
 
     def scored(spoil):
         accuracies, weights = [], []
-        for number, target in enumerate(found):
-            bad = [Source.of("bad", spoil(target.sources[0].load(), number))] if spoil else []
+        for number, (target, victim) in enumerate(found):
+            bad = [Source.of("bad", spoil(victim, number))] if spoil else []
             fitted = fit("auto", [*target.sources, *bad], target.calibration(2, RESERVED_PER_CLASS))
             test = target.test(RESERVED_PER_CLASS)
             accuracies.append(_accuracy(test.imagery, decisions(fitted.model, test) > 0.5))
             weights.append(fitted.weights.get("bad", 0.0))
         return fmean(accuracies), fmean(weights)
 
-    clean, even = scored(None)[0], fmean(1 / (len(target.sources) + 1) for target in found)
+    clean, even = scored(None)[0], fmean(1 / (len(target.sources) + 1) for target, _ in found)
     for kind, spoil in (
         ("noise", noise),
         ("shuffled cues", shuffled),
@@ -156,7 +127,7 @@ def _bad_session(name, study):
         )
 
 
-def _shuffled():
+def shuffled_cues():
     study = {
         person: [replace(s, trials=shuffled(s.trials, [number, run])) for run, s in enumerate(sessions)]
         for number, (person, sessions) in enumerate(mi_vs_rest().items())
@@ -164,5 +135,5 @@ def _shuffled():
     found = [100 * row.accuracy for row in evaluate_study(study, ["auto"], TRIALS).summary]
     met = all(abs(value - 50) < CHANCE_POINTS for value in found)
     return Figure(
-        "auto with every cue shuffled, mi-vs-rest", _percent(found), f"50 ± {CHANCE_POINTS:.0f}", met
+        "auto with every cue shuffled, mi-vs-rest", percent(found), f"50 ± {CHANCE_POINTS:.0f}", met
     )

@@ -80,7 +80,8 @@ def _r_klwdsa(sources):
     )
     yield Figure(
         "r-klwdsa with its leave-one-out search, 10 trials per class",
-        f"{ours:.3f} s; plain loop {theirs:.3f} s; {theirs / ours:.1f} times faster; {'equal' if equal else 'DIFFERENT'} results",
+        f"{ours:.3f} s; plain loop {theirs:.3f} s; {theirs / ours:.1f} times faster; "
+        f"{'equal' if equal else 'DIFFERENT'} results",
         "3 times faster, equal results",
         bool(equal and theirs / ours >= 3),
     )
