@@ -11,7 +11,7 @@ from core.decoding.trials import TrialSet
 from core.signals.channels import canonical, position
 
 VERSION = 1
-"""Raise it with any change here. It names cached vectors, and stored models are checked against it."""
+"""Names cached vectors and stored models. A change here raises it, and must keep older models working."""
 
 MAX_CHANNELS = 32
 """A narrow band of one window has about this many degrees of freedom. More channels add only time."""
