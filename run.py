@@ -53,7 +53,7 @@ def main(arguments: list[str]) -> int:
         install("test")
         if missing := subprocess.call([PYTHON, "-m", "ui.system_libraries"], cwd=ROOT):
             return missing
-        module = ["pytest", "--numprocesses=2"] if verb == "test" else ["tests.benchmarks"]
+        module = ["pytest", "--numprocesses=4"] if verb == "test" else ["tests.benchmarks"]
         return subprocess.call([PYTHON, "-m", *module, *rest], cwd=ROOT)
     install()
     command = [PYTHON, "-m", *(["app.cli.main", *rest] if verb == "cli" else ["ui.main", *arguments])]

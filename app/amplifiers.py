@@ -66,9 +66,8 @@ def check_stream(stream: Stream, seconds: float) -> SignalReport:
     finally:
         amplifier.close()
     info = amplifier.info
-    return SignalReport(
-        info.rate, check_signal(samples, info.rate, info.channels), (*warnings, *info.warnings)
-    )
+    check = check_signal(samples, info.rate, info.channels)
+    return SignalReport(info.rate, check, tuple(filter(None, [*warnings, *info.warnings, check.note])))
 
 
 def _listen(source: SampleSource, seconds: float) -> np.ndarray:

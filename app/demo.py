@@ -23,9 +23,10 @@ DEMO_SESSIONS = (8, 5, 4, 0)
 """For each patient of the demo clinic, counting the screening. One is still to be screened."""
 
 RATE_HZ = 128.0
-SKILLS = ((0.42, 0.72), (0.6, 0.75), (0.15, 0.2))
-"""At the first session and at the last. One patient in three barely responds, as happens."""
+SKILLS = ((0.42, 0.72), (0.6, 0.75), (0.03, 0.03))
+"""At the first session and at the last. One patient in three barely responds after the screening."""
 
+SCREENING_SKILL = 0.6
 NOTE = "A simulated patient. The EEG is synthetic and the outcome scores are made up."
 
 
@@ -65,7 +66,7 @@ def add_demo_patients(
                 side=patient.affected_side or Side.RIGHT,
                 skill=first_skill + (last_skill - first_skill) * index / max(1, held - 1)
                 if index
-                else max(first_skill, 0.42),
+                else SCREENING_SKILL,
                 rate=RATE_HZ,
                 task_s=protocol.cue_s,
             )

@@ -44,7 +44,7 @@ class History:
         """A name and a weight for each source. Other patients' sessions are one anonymous sum."""
         weight_of = {source.session_id: source.weight for source in choice.weights if source.own}
         named = [
-            (f"{self.title(s)}, {s.started:%d %b}", weight_of[s.id])
+            (f"{self.title(s)}, {s.started.day} {s.started:%b}", weight_of[s.id])
             for s in self.sessions
             if s.id in weight_of
         ]

@@ -21,3 +21,27 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture(autouse=True)
+def no_real_clinic(monkeypatch, tmp_path):
+    """No test may reach the user's own clinic or credentials."""
+    for name in ("USER", "PASSWORD", "NEW_PASSWORD", "RECOVERY_KEY"):
+        monkeypatch.delenv(f"REPRISE_{name}", raising=False)
+    monkeypatch.setenv("REPRISE_DATA_DIR", str(tmp_path / "clinic"))
+
+
+@pytest.fixture
+def clinic(tmp_path):
+    """An empty clinic without passwords."""
+    from app.clinic import create_demo_clinic
+
+    with create_demo_clinic(tmp_path / "clinic") as made:
+        yield made
+
+
+@pytest.fixture
+def patient(clinic):
+    from tests.visits import new_patient
+
+    return new_patient(clinic)

@@ -29,18 +29,20 @@ def start(folder: Path, *, demo: bool) -> "MainWindow":
     application.setApplicationName("Reprise")
     application.setDesktopFileName("reprise")
     apply_theme(application)
-    window = MainWindow(folder, demo=demo)
-    collect_on_this_thread(window, lambda: bool(window.workspace and window.workspace.in_session))
 
     def report(error: BaseException | None) -> None:
         if error:
-            QTimer.singleShot(0, window, lambda: window.report_crash(error))
+            QTimer.singleShot(0, application, lambda: window.report_crash(error))
 
     sys.excepthook = lambda _, error, __: report(error)
     threading.excepthook = lambda failure: report(failure.exc_value)
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: QTimer.singleShot(0, window, window.quit_now))
+            signal.signal(
+                getattr(signal, name), lambda *_: QTimer.singleShot(0, application, lambda: window.quit_now())
+            )
+    window = MainWindow(folder, demo=demo)
+    collect_on_this_thread(window, lambda: bool(window.workspace and window.workspace.in_session))
     application.aboutToQuit.connect(window.quit_now)
     window.show()
     return window

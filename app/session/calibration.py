@@ -6,7 +6,7 @@ import numpy as np
 
 from app.clinic import Clinic
 from app.past_sessions import PastSessions
-from core.decoding.interface import Model
+from core.decoding.interface import DecodingError, Model
 from core.decoding.scheme import Choice, Scheme
 from core.decoding.trials import TrialSet
 from core.protocol.trial import Trial
@@ -24,6 +24,8 @@ class Calibration:
     def fit(self, today: TrialSet, run: Sequence[Trial], after_trial: int) -> tuple[Model | None, int]:
         """The model to switch to, or None to keep the one in use, and the choice's number."""
         own = self._past.own()
+        if not (len(today) or own or self._past.others()):
+            raise DecodingError("A start from rest alone needs past sessions, and there is none to use.")
         scheme = Scheme(self._session.protocol.method, own, self._past.others)
         if run and self._current:
             live = np.array([trial.probability for trial in run if not trial.void], dtype=float)

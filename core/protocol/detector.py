@@ -6,6 +6,7 @@ import numpy as np
 
 from core.cues import Cue
 from core.decoding.interface import Model
+from core.decoding.soundness import has_signal
 from core.decoding.trials import TrialSet
 from core.errors import RepriseError
 from core.protocol.epochs import signal_fault
@@ -63,11 +64,10 @@ class Detector:
     def glance(self, samples: np.ndarray) -> float | None:
         """The probability for the latest samples, for the therapist's plot. It decides nothing."""
         used = self._in_use(samples[-round((self.window.length_s + RUN_IN_S) * self.rate) :])
-        if self.model is None or not np.isfinite(used).all() or not np.ptp(used, axis=0).all():
+        if self.model is None or not np.isfinite(used).all():
             return None
-        return self.model.probability(
-            self._for_model(window_covariances(used, self.rate, self.window.length_s))
-        )
+        task = self._for_model(window_covariances(used, self.rate, self.window.length_s))
+        return self.model.probability(task) if has_signal(task) else None
 
     def today(self) -> TrialSet:
         return TrialSet.of(self.channels, self._imagery, self._trials, self._baseline)

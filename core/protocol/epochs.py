@@ -26,7 +26,7 @@ def cut_epoch(
 ) -> np.ndarray | Void:
     """The epoch that ends at the decision. Samples stamped later play no part, however many there are."""
     due = onset + window.end_s
-    end = int(np.searchsorted(times, due - 0.25 / rate))
+    end = int(np.searchsorted(times, due - 0.499 / rate))  # The nearest sample, and no tie at a half.
     count = window.epoch_samples(rate)
     if end == 0 or due - times[end - 1] > LONGEST_BURST_S:
         return Void.GAP

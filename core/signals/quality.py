@@ -20,6 +20,8 @@ NOISY_UV = (25.0, 50.0)
 """Doubtful and bad, as RMS at 8-35 Hz; likewise HUM_UV at the mains frequency."""
 NOISY_TIMES_MEDIAN = 4.0
 HUM_UV = (10.0, 100.0)
+HUM_TIMES_MEDIAN = 1.5
+"""Hum that all electrodes share is filtered out. Hum that stands out means poor contact."""
 MAINS_HZ = (50.0, 60.0)
 BRIDGED_SHARE = 0.06
 BRIDGED_UV = 1.0
@@ -49,6 +51,7 @@ _ADVICE = {
     Problem.NOISY: "{name} has poor contact: add gel, and ask the patient to relax the jaw.",
     Problem.BRIDGED: "{name} is joined to {partner} by gel: wipe the scalp between them.",
 }
+_SHARED_HUM = "All electrodes pick up mains hum ({:.0f} µV). It is filtered out, but check the ground."
 
 
 @dataclass(frozen=True)
@@ -71,11 +74,12 @@ class ChannelQuality:
 
 @dataclass(frozen=True)
 class SignalCheck:
-    """`spectrum` is (frequency, channel), in µV²/Hz."""
+    """`spectrum` is (frequency, channel), in µV²/Hz. `note` is advice about the whole cap."""
 
     channels: tuple[ChannelQuality, ...]
     frequencies: np.ndarray
     spectrum: np.ndarray
+    note: str = ""
 
 
 def stuck(samples: np.ndarray) -> np.ndarray:
@@ -98,6 +102,7 @@ def check_signal(samples: np.ndarray, rate: float, channels: Sequence[str]) -> S
     is_stuck = stuck(raw)
     alive = ~is_stuck & (rms >= FLAT_UV)
     typical = float(np.median(rms[alive])) if alive.any() else 0.0
+    shared_hum = float(np.median(hum[alive])) if alive.any() else 0.0
     partners = _bridges(lines[:, in_band], alive)
 
     def judge(index: int) -> tuple[Grade, Problem | None]:
@@ -107,7 +112,9 @@ def check_signal(samples: np.ndarray, rate: float, channels: Sequence[str]) -> S
             return Grade.BAD, Problem.RAILED
         if not alive[index]:
             return Grade.BAD, Problem.FLAT
-        if hum[index] > max(HUM_UV[0], rms[index]):
+        if hum[index] > max(
+            rms[index], min(HUM_UV[1], max(shared_hum + HUM_UV[0], HUM_TIMES_MEDIAN * shared_hum))
+        ):
             return Grade.BAD if hum[index] > HUM_UV[1] else Grade.DOUBTFUL, Problem.HUM
         if rms[index] > min(NOISY_UV[0], NOISY_TIMES_MEDIAN * typical):
             return Grade.BAD if rms[index] > NOISY_UV[1] else Grade.DOUBTFUL, Problem.NOISY
@@ -119,7 +126,8 @@ def check_signal(samples: np.ndarray, rate: float, channels: Sequence[str]) -> S
         )
         for index, name in enumerate(channels)
     )
-    return SignalCheck(graded, frequencies, power / frequencies[1])
+    note = _SHARED_HUM.format(shared_hum) if shared_hum > max(HUM_UV[0], typical) else ""
+    return SignalCheck(graded, frequencies, power / frequencies[1], note)
 
 
 def _spectral_lines(raw: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,10 +1,16 @@
 """Seeded covariance matrices of an invented patient. They prove plumbing and speed, never accuracy."""
 
+from dataclasses import replace
+from datetime import datetime
+
 import numpy as np
 
+from app.session.closing import prepare_for_calibration
 from core.decoding.interface import Source
 from core.decoding.trials import TrialSet
+from core.session import Origin
 from core.signals.covariances import BANDS_HZ
+from tests.made_up import add_sessions
 
 CHANNELS = (
     "C3", "C4", "Cz", "FC3", "FC4", "CP3", "CP4", "F3", "F4", "P3", "P4", "FT7",
@@ -38,3 +44,14 @@ def usual_history():
         made_session(1, 160, 24),
         *(made_session(2 + visit, 210, 24, idle_every=5) for visit in range(17)),
     ]
+
+
+def store_history(clinic, patient, history):
+    """As live sessions whose encrypted files hold their matrices, but no raw EEG."""
+    sessions = add_sessions(clinic, patient, len(history), last=datetime.now(), origin=Origin.LIVE)
+    for session, trials in zip(sessions, history, strict=True):
+        clinic.store.sessions.change(session.id, channels=trials.channels)
+        session = replace(session, channels=trials.channels)
+        clinic.store.session_file(session, create=True).close()
+        prepare_for_calibration(clinic, session, trials)
+    return sessions

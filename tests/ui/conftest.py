@@ -1,9 +1,16 @@
 import gc
+from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QCoreApplication, QEvent
 
+from app.protocols import save_protocol
+from app.settings import clinic_settings, save_clinic_settings
+from tests.ui.therapist import Therapist
+from tests.visits import QUICK
 from ui.tasks import finish_tasks
 from ui.theme import apply_theme
+from ui.window import MainWindow
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +26,27 @@ def gui_thread_collects_garbage(themed):
     finish_tasks()
     gc.collect()
     gc.enable()
+
+
+@pytest.fixture
+def launch(qtbot, tmp_path):
+    """Starts the app's window on the test's clinic folder, and gives the therapist in front of it."""
+    windows = []
+
+    def launch(folder=tmp_path / "clinic", **options):
+        windows.append(MainWindow(folder, **options))
+        return Therapist(windows[-1])
+
+    yield launch
+    for window in windows:
+        window.quit_now()
+        window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def quick_clinic(clinic):
+    """A clinic whose protocol is the quickest there can be."""
+    save_protocol(clinic, QUICK.to_toml())
+    save_clinic_settings(clinic, replace(clinic_settings(clinic), protocol=QUICK.name))
+    return clinic

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout
 from ui import theme
 from ui.widgets.basics import label, row
 
-AXIS_WIDTH_PX = 48
+AXIS_WIDTH_PX = 58
 DAY_S = 86_400
 
 

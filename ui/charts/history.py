@@ -58,7 +58,7 @@ class CourseChart(Chart):
                 pg.ErrorBarItem(x=times, y=accuracy, top=high - accuracy, bottom=accuracy - low, pen=bars)
             )
             start, end = self.viewRange()[0]
-            edges = [start, *(times[1:] + times[:-1]) / 2, end]
+            edges = [2 * start - end, *(times[1:] + times[:-1]) / 2, 2 * end - start]
             dashed = pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine)
             chance = [s.score.chance for s in scored]
             self.addItem(

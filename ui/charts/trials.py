@@ -12,6 +12,8 @@ from ui import theme
 from ui.charts.base import Chart, legend
 from ui.text import tr
 
+_ROWS = {Cue.IMAGERY: 0.75, Cue.IDLE: 0.25}
+
 
 def trial_legend() -> QHBoxLayout:
     return legend(
@@ -33,11 +35,10 @@ def outcome_words(trial: Trial) -> str:
 
 
 class TrialChart(Chart):
-    """A decided trial stands at its probability. One that was only recorded stands in the middle."""
+    """A decided trial stands at its probability. Until any is decided, there is a row for each cue."""
 
     def __init__(self) -> None:
         super().__init__(tr("Trial by trial"), height=90)
-        self.show_percent(step=0.5)
         self._threshold = pg.PlotCurveItem(
             pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine), connect="pairs"
         )
@@ -47,6 +48,9 @@ class TrialChart(Chart):
 
     def draw(self, trials: Sequence[Trial], expected: int = 0) -> None:
         count = max(len(trials), expected, 1)
+        self.show_percent(step=0.5)
+        if all(trial.probability is None for trial in trials):
+            self.set_ticks("left", [(_ROWS[Cue.IMAGERY], tr("Imagery")), (_ROWS[Cue.IDLE], tr("Idle"))])
         self.setXRange(0.3, count + 0.7, padding=0.01)
         step = next((step for step in (2, 5, 10, 20, 50) if count <= 8 * step), 100)
         self.set_ticks("bottom", [(number, str(number)) for number in range(step, count + 1, step)])
@@ -65,7 +69,7 @@ def _spot(place: int, trial: Trial, size: int) -> dict[str, object]:
     colour = theme.RED if trial.void else theme.ACCENT if imagery else theme.MUTED
     wrong = trial.detected is not None and trial.detected != imagery
     return {
-        "pos": (place, 0.5 if trial.probability is None else trial.probability),
+        "pos": (place, _ROWS[trial.cue] if trial.probability is None else trial.probability),
         "symbol": "x" if trial.void else "o" if imagery else "s",
         "size": size,
         "pen": pg.mkPen(theme.AMBER, width=1.6) if wrong else None,

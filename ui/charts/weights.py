@@ -22,7 +22,9 @@ class WeightsChart(Chart):
     def draw(self, weights: Sequence[tuple[str, float]]) -> None:
         """In the order given. If there are too many, the lightest are added up in one bar."""
         self.bars = bars = list(weights)
+        colours = [theme.ACCENT] * min(len(bars), self._most_bars)
         if len(bars) > self._most_bars:
+            colours[-1] = theme.EDGE
             kept = sorted(sorted(range(len(bars)), key=lambda index: -bars[index][1])[: self._most_bars - 1])
             rest = sum(weight for index, (_, weight) in enumerate(bars) if index not in kept)
             self.bars = bars = [*(bars[i] for i in kept), (tr("{} more").format(len(bars) - len(kept)), rest)]
@@ -32,7 +34,7 @@ class WeightsChart(Chart):
             return
         rows, shares = [-index for index in range(len(bars))], [weight for _, weight in bars]
         self.addItem(
-            pg.BarGraphItem(x0=0, y=rows, height=0.62, width=shares, brush=theme.ACCENT, pen=pg.mkPen(None))
+            pg.BarGraphItem(x0=0, y=rows, height=0.62, width=shares, brushes=colours, pen=pg.mkPen(None))
         )
         for place, share in zip(rows, shares, strict=True):
             figure = pg.TextItem(f"{share:.0%}", theme.INK, anchor=(0, 0.5))

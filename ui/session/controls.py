@@ -39,7 +39,7 @@ class RunControls(QFrame):
         ]
         self.more = menu_button(tr("Calibrate more"), more)
         self.trouble, self.sentence = Banner(), label(wrap=True)
-        self.weights = WeightsChart(most_bars=5)
+        self.weights = WeightsChart(most_bars=6)
         self.detection = DetectionControl()
         self.detection.changed.connect(live.set_threshold)
         self.devices = DeviceControl(live.gate, devices, real_eeg=live.monitor.info.origin.real)

@@ -62,6 +62,7 @@ class ElectrodesCard(QFrame):
         self.head.show_grades({channel.name: channel.grade for channel in check.channels}, left_out)
         lines, used = advice_lines(check, left_out), len(check.channels) - len(left_out)
         self.verdict.setText(tr("{} of {} electrodes are good").format(used - len(lines), used))
+        lines += filter(None, [check.note])
         if left_out:
             lines.append(tr("Left out: {}. Past sessions still serve.").format(", ".join(left_out)))
         advice = "\n".join(lines) or tr("Nothing to put right.")

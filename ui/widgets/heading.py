@@ -18,8 +18,6 @@ def page_heading(
     way_back.setToolTip(tr("Back (Alt+Left)"))
     way_back.setShortcut(QKeySequence("Alt+Left"))
     marks = [label(badge, "badge")] if badge else []
-    for mark in marks:
-        mark.setFixedHeight(mark.fontMetrics().height() + 10)
     return row(
         way_back, (column(Elided(title, "title"), Elided(subtitle, "muted"), spacing=0), 1), *marks, *buttons
     )

@@ -1,0 +1,159 @@
+import json
+import shutil
+
+import pytest
+from pypdf import PdfReader
+
+from app.backups import back_up, choose_backup_folder, last_backup, verify_backup
+from app.clinic import create_demo_clinic, sign_in
+from app.history import save_notes
+from app.patients import erase_patient
+from app.session.live import LiveSession
+from app.session.opening import Plan
+from core.errors import RepriseError
+from core.session import Kind
+from storage.backup import COPIES, MANIFEST
+from storage.store import session_path
+from tests.contents import contents
+from tests.visits import QUICK, hold, new_patient, synthetic, until
+
+
+@pytest.fixture
+def filled(protected):
+    protected.patient = new_patient(protected, notes="Some notes")
+    protected.sessions = [
+        hold(protected, protected.patient, Kind.SCREENING),
+        hold(protected, protected.patient, day=1),
+    ]
+    save_notes(protected, protected.sessions[1], "Went well", 2)
+    return protected
+
+
+def damage(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+def reopened(clinic, folder=None):
+    return sign_in(folder or clinic.folder, clinic.user, clinic.password)
+
+
+def test_backup_delete_restore_gives_the_same_records_eeg_and_report(filled, cli, tmp_path):
+    def report():
+        cli.ok("report", "--patient", "TEST-1", "--out", tmp_path / "course.pdf")
+        return [page.extract_text() for page in PdfReader(tmp_path / "course.pdf").pages]
+
+    before = contents(filled), report()
+    cli.ok("backup", tmp_path / "backup")
+    filled.close()
+    shutil.rmtree(filled.folder)
+    cli.ok("restore", tmp_path / "backup")
+    assert cli.json("verify") == {"ok": True, "problems": []}
+    with reopened(filled) as restored:
+        assert (contents(restored), report()) == before
+
+
+def test_the_recovery_key_alone_restores_and_a_wrong_password_does_not(filled, cli, tmp_path, monkeypatch):
+    back_up(filled, tmp_path / "backup")
+    monkeypatch.setenv("REPRISE_PASSWORD", "not the password")
+    assert "wrong" in cli.refused("restore", tmp_path / "backup", "--data-dir", tmp_path / "new")
+    monkeypatch.setenv("REPRISE_RECOVERY_KEY", filled.recovery_key)
+    cli.ok("restore", tmp_path / "backup", "--recovery-key", "--data-dir", tmp_path / "new")
+    with reopened(filled, tmp_path / "new") as restored:
+        assert contents(restored) == contents(filled)
+
+
+def test_restore_never_overwrites_unasked_and_sets_the_old_clinic_aside(filled, cli, tmp_path):
+    back_up(filled, tmp_path / "backup")
+    new_patient(filled, "LATER")
+    filled.close()
+    assert "already holds a clinic" in cli.refused("restore", tmp_path / "backup")
+    assert len(cli.json("patients")) == 2
+    cli.ok("restore", tmp_path / "backup", "--replace")
+    (aside,) = filled.folder.glob("replaced-*")
+    assert (len(cli.json("patients")), len(cli.json("patients", "--data-dir", aside))) == (1, 2)
+
+
+def test_only_what_changed_is_copied_and_a_damaged_copy_is_mended(filled, tmp_path):
+    assert last_backup(filled) is None
+    assert choose_backup_folder(filled, tmp_path / "backup").copied == 3
+    assert (back_up(filled).copied, bool(last_backup(filled))) == (1, True)
+    (copy,) = (tmp_path / "backup" / COPIES).glob(f"{filled.sessions[0].id}*")
+    damage(copy)
+    assert copy.name in verify_backup(tmp_path / "backup")[0]
+    assert back_up(filled).copied == 2
+    assert not verify_backup(tmp_path / "backup")
+    assert len(list((tmp_path / "backup" / COPIES).iterdir())) == 3
+
+
+def test_verify_names_damaged_and_missing_files_and_their_good_copies_are_kept(filled, cli, tmp_path):
+    before = contents(filled)
+    back_up(filled, tmp_path / "backup")
+    first, second = (session_path(filled.folder, session.id) for session in filled.sessions)
+    damage(first)
+    second.unlink()
+    complaint = cli.refused("verify")
+    assert f"{first.name} is damaged" in complaint and f"{second.name} is missing" in complaint
+    assert len(cli.json("history", "--patient", "TEST-1")) == 2
+    assert len(back_up(filled, tmp_path / "backup").problems) == 2
+    cli.ok("restore", tmp_path / "backup", "--data-dir", tmp_path / "new")
+    with reopened(filled, tmp_path / "new") as restored:
+        assert contents(restored) == before
+
+
+def test_a_damaged_copy_does_not_stop_the_rest_being_restored(filled, cli, tmp_path):
+    back_up(filled, tmp_path / "backup")
+    damage(next((tmp_path / "backup" / COPIES).glob(f"{filled.sessions[0].id}*")))
+    assert filled.sessions[0].id in cli.refused(
+        "restore", tmp_path / "backup", "--data-dir", tmp_path / "new"
+    )
+    assert session_path(tmp_path / "new", filled.sessions[1].id).exists()
+
+
+def test_a_backup_made_during_a_session_is_consistent(filled, cli, tmp_path):
+    live = LiveSession(filled, filled.patient, synthetic(filled.patient, speed=20))
+    live.begin(Plan(Kind.SCREENING, QUICK))
+    saved = until(lambda: live.snapshot.trials[1:] and live.snapshot.trials)
+    back_up(filled, tmp_path / "backup")
+    live.stop()
+    session = live.wait().session
+    cli.ok("restore", tmp_path / "backup", "--data-dir", tmp_path / "new")
+    cli.ok("verify", "--data-dir", tmp_path / "new")
+    with reopened(filled, tmp_path / "new") as restored:
+        assert tuple(restored.store.sessions.trials(session.id)[: len(saved)]) == saved
+
+
+def test_an_erased_patient_leaves_the_backup_too(filled, tmp_path):
+    back_up(filled, tmp_path / "backup")
+    erase_patient(filled, filled.patient)
+    back_up(filled, tmp_path / "backup")
+    assert [path.name.split(".")[0] for path in (tmp_path / "backup" / COPIES).iterdir()] == ["clinic"]
+    assert not list((filled.folder / "sessions").iterdir())
+
+
+def test_a_backup_is_not_overwritten_by_another_clinic_or_an_older_self(filled, tmp_path):
+    back_up(filled, tmp_path / "backup")
+    shutil.copytree(filled.folder, tmp_path / "older")
+    hold(filled, filled.patient, day=2)
+    back_up(filled, tmp_path / "backup")
+    with (
+        reopened(filled, tmp_path / "older") as older,
+        pytest.raises(RepriseError, match="this clinic lacks"),
+    ):
+        back_up(older, tmp_path / "backup")
+    with create_demo_clinic(tmp_path / "other") as other, pytest.raises(RepriseError, match="another clinic"):
+        back_up(other, tmp_path / "backup")
+    with pytest.raises(RepriseError, match="outside"):
+        back_up(filled, filled.folder / "inside")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"format": 2}, "newer Reprise"), ({"copies": {"../x": {}}}, "damaged")]
+)
+def test_a_newer_or_malformed_backup_is_refused(protected, cli, tmp_path, change, cause):
+    back_up(protected, tmp_path / "backup")
+    manifest = tmp_path / "backup" / MANIFEST
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))
+    assert cause in cli.refused("restore", tmp_path / "backup", "--data-dir", tmp_path / "new")
+    assert not (tmp_path / "new").exists()

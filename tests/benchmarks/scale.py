@@ -1,0 +1,106 @@
+"""A clinic's size: fitting from encrypted files, and lists and pages with many patients."""
+
+import os
+import tempfile
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtWidgets import QApplication
+
+from app.clinic import create_demo_clinic
+from app.past_sessions import PastSessions
+from core.cues import Cue
+from core.decoding.scheme import Scheme
+from core.protocol.trial import Stage, Trial
+from tests.benchmarks.decoding_peers import pyriemann_pipeline
+from tests.benchmarks.figures import Figure, median_seconds
+from tests.benchmarks.made_trials import made_session, store_history, usual_history
+from tests.made_up import add_sessions
+from tests.visits import new_patient
+from ui.theme import apply_theme
+from ui.window import MainWindow
+
+
+def run():
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _fitting(Path(folder))
+        yield from _pages(Path(folder))
+
+
+def _fitting(folder):
+    history, today = usual_history(), made_session(99, 10, 24)
+    with create_demo_clinic(folder / "fitting") as clinic:
+
+        def measured(code, past):
+            session = replace(store_history(clinic, new_patient(clinic, code), past)[-1], id="today")
+
+            def fit():
+                sources = PastSessions(clinic, session)
+                assert Scheme("auto", sources.own(), sources.others).calibrate(today).basis == "own"
+
+            seconds = median_seconds(fit)
+            tracemalloc.start()
+            fit()
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            return seconds, peak
+
+        (usual_s, usual_bytes), (long_s, long_bytes) = (
+            measured("USUAL", history),
+            measured("LONG", history * 10),
+        )
+    peer_s = median_seconds(lambda: pyriemann_pipeline(history, today), repeats=1)
+    yield Figure(
+        "auto, from encrypted files to a model",
+        f"{usual_s:.2f} s; pyRiemann {peer_s:.2f} s; {peer_s / usual_s:.0f} times faster",
+        "5 times faster, 0.5 s",
+        peer_s / usual_s >= 5 and usual_s <= 0.5,
+    )
+    yield Figure(
+        "The same with 180 sessions",
+        f"{long_s / usual_s:.1f} times the time, {long_bytes / usual_bytes:.1f} times the memory",
+        "10 times each",
+        max(long_s / usual_s, long_bytes / usual_bytes) <= 10,
+    )
+
+
+def _pages(folder):
+    if not os.environ.get("DISPLAY") and os.name != "nt":
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    apply_theme(QApplication([]))
+    few, many = (_page_seconds(folder / str(count), count) for count in (50, 500))
+    for page in few:
+        yield Figure(
+            f"{page}, 500 patients against 50",
+            f"{1000 * many[page]:.0f} ms against {1000 * few[page]:.0f} ms; {many[page] / few[page]:.2f} "
+            "times",
+            "2 times",
+            many[page] <= 2 * few[page],
+        )
+
+
+def _page_seconds(folder, count):
+    trials = [
+        Trial(n + 1, Stage.THERAPY, 1, Cue.IMAGERY, 13.0 * n, 13.0, probability=0.7) for n in range(210)
+    ]
+    with create_demo_clinic(folder) as clinic:
+        for number in range(count):
+            patient = new_patient(clinic, f"P{number:04}")
+            add_sessions(clinic, patient, 18, trials=trials)
+    window = MainWindow(folder)
+    window.show()
+
+    def drawn(show):
+        show()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        QApplication.processEvents()
+        window.grab()
+
+    seconds = {
+        "Patient list": median_seconds(lambda: drawn(window.workspace.show_patients), 9),
+        "Patient page": median_seconds(lambda: drawn(lambda: window.workspace.show_patient(patient.id)), 9),
+    }
+    window.close()
+    return seconds

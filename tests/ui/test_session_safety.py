@@ -1,0 +1,142 @@
+"""What goes wrong in a session, as the therapist meets it."""
+
+import os
+import select
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from app.settings import DeviceSettings, save_device_settings
+from core.cues import Cue
+from core.protocol.run import Phase
+from core.protocol.status import Hold, State, Status
+from core.session import Ending
+from tests.faulty_amplifier import Wire
+from tests.visits import hold
+from ui.display.view import PatientView, Scene, scene_of
+
+
+@pytest.fixture
+def therapist(launch, quick_clinic, patient):
+    therapist = launch()
+    therapist.open_patient(patient.code)
+    return therapist
+
+
+def start_screening(therapist):
+    therapist.click("Start screening")
+    therapist.choose("Protocol", "Standard")
+    therapist.connect_virtual()
+    therapist.click("Start screening")
+    therapist.until(lambda: therapist.session.live.snapshot.trials[1:])
+
+
+def stored(clinic, patient):
+    return clinic.store.sessions.of_patients([patient.id])[-1]
+
+
+def test_space_pauses_and_escape_stops(therapist, clinic, patient):
+    start_screening(therapist)
+    therapist.window.activateWindow()
+    therapist.until(therapist.window.isActiveWindow)
+    QTest.keyClick(therapist.window, Qt.Key.Key_Space)
+    therapist.reads("Paused. Devices are off")
+    QTest.keyClick(therapist.window, Qt.Key.Key_Space)
+    therapist.until(lambda: "Paused" not in therapist.words())
+    QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
+    therapist.reads("End the session now?")
+    QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
+    therapist.reads("Screening saved")
+    assert stored(clinic, patient).ending is Ending.STOPPED
+
+
+def test_closing_the_window_mid_run_asks_and_keeps_every_trial(therapist, clinic, patient):
+    start_screening(therapist)
+    live = therapist.session.live
+    therapist.window.close()
+    therapist.reads("Every finished trial is kept")
+    therapist.until(lambda: Hold.THERAPIST in live.snapshot.status.holds)
+    therapist.click("End and quit")
+    therapist.until(lambda: not therapist.window.isVisible())
+    assert clinic.store.sessions.trials(stored(clinic, patient).id) == list(live.snapshot.trials)
+    assert stored(clinic, patient).ending is Ending.STOPPED
+
+
+def test_an_uncaught_error_saves_the_session_and_says_so(therapist, clinic, patient):
+    start_screening(therapist)
+    therapist.window.report_crash(ZeroDivisionError(patient.name))
+    assert stored(clinic, patient).ending is Ending.INTERRUPTED
+    therapist.reads("Devices were switched off, and every finished trial is saved")
+    assert patient.name not in (clinic.folder / "logs" / "reprise.log").read_text()
+
+
+def test_an_interrupted_session_is_offered_at_the_next_start(launch, quick_clinic, patient):
+    visit = hold(quick_clinic, patient)
+    quick_clinic.store.sessions.change(visit.id, ending=Ending.RUNNING)
+    therapist = launch()
+    therapist.reads("was interrupted. Its 16 finished trials")
+    assert therapist.button("Go on with it")
+    therapist.click("Close it")
+    therapist.until(lambda: therapist.button("Start visit 2"))
+    assert stored(quick_clinic, patient).ending is Ending.INTERRUPTED
+
+
+def test_an_unlabelled_amplifier_with_a_dead_electrode_that_is_then_lost(therapist, clinic, patient):
+    with Wire(labels=None, count=8, constant={0: 0}) as wire:
+        therapist.click("Start screening")
+        therapist.choose_source(wire.name)
+        therapist.click("Connect")
+        therapist.reads("Name the electrode on each channel")
+        therapist.click("Use these")
+        therapist.reads("0 channels are EEG electrodes")
+        therapist.choose("Common montages", "OpenBCI Cyton (8)")
+        therapist.click("Use these")
+        therapist.reads("7 of 8 electrodes are good")
+        assert "Fp1 has no signal" in therapist.session.check.electrodes.advice.toPlainText()
+        therapist.click("Start screening")
+        therapist.click("Leave out and start")
+        therapist.until(lambda: therapist.session.live.snapshot.trials)
+    therapist.reads("It goes on by itself when the signal is back")
+    therapist.click("Stop")
+    therapist.click("End the session")
+    therapist.reads("No result: there were too few trials")
+    assert (stored(clinic, patient).left_out, stored(clinic, patient).tally.valid_trials) == (("Fp1",), 1)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
+def test_a_serial_device_fires_only_once_armed_and_the_threshold_is_stored(therapist, clinic, patient):
+    ours, theirs = os.openpty()
+    save_device_settings(
+        clinic,
+        DeviceSettings(serial_port=os.ttyname(theirs), on_command="1", off_command="0", shortest_pause_s=0.5),
+    )
+    hold(clinic, patient)
+    therapist.open_patient(patient.code)
+    therapist.click("Start visit")
+    therapist.connect_virtual("16")
+    therapist.click("Start calibration")
+    therapist.click("Start therapy")
+    therapist.until(lambda: therapist.button("Start run 2"))
+    assert not select.select([ours], [], [], 0)[0]
+    slider = therapist.session.run.controls.detection.slider
+    QTest.keyClick(slider, Qt.Key.Key_Home)
+    therapist.reads("At 25%, today would have had")
+    therapist.click("Arm the feedback device")
+    therapist.see_it_through()
+    trials = clinic.store.sessions.trials(stored(clinic, patient).id)
+    assert {(trial.run, trial.threshold) for trial in trials[4:]} == {(1, 0.5), (2, 0.25)}
+    heard = os.read(ours, 1000)
+    assert heard.count(b"1") == sum(trial.triggered for trial in trials) > 0
+    assert heard.endswith(b"0") and b"11" not in heard
+
+
+def test_a_miss_looks_like_rest_and_the_hand_keeps_still_during_a_cue(qtbot):
+    assert scene_of(Status(State.RUNNING, phase=Phase.FEEDBACK, cue=Cue.IMAGERY, success=False)) is Scene.REST
+    view = PatientView(None, "imagine")
+    view.show_status(Status(State.RUNNING, phase=Phase.CUE, cue=Cue.IMAGERY, success=True))
+    qtbot.waitUntil(lambda: view.openness == 1, timeout=30_000)
+    view.show_status(Status(State.RUNNING, phase=Phase.CUE, cue=Cue.IMAGERY, planned_at=7.0))
+    with qtbot.waitSignal(view.cue_drawn) as drawn:
+        view.grab()
+    assert (view.openness, drawn.args) == (0, [7.0])
