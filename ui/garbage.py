@@ -13,7 +13,10 @@ FULL_EVERY = 120
 
 
 def collect_on_this_thread(parent: QObject, in_session: Callable[[], bool]) -> None:
-    """A full collection takes a tenth of a second, so it waits until no session is running."""
+    """For a process whose automatic collection is off.
+
+    A full collection takes a tenth of a second, so it waits until no session is running.
+    """
     ticks = 0
 
     def collect() -> None:
@@ -23,7 +26,6 @@ def collect_on_this_thread(parent: QObject, in_session: Callable[[], bool]) -> N
         gc.collect(2 if full else 1)
         ticks *= not full
 
-    gc.disable()
     timer = QTimer(parent)
     timer.timeout.connect(collect)
     timer.start(EVERY_MS)

@@ -1,6 +1,7 @@
 """The entry point of `reprise`."""
 
 import argparse
+import gc
 import signal
 import sys
 import threading
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 def start(folder: Path, *, demo: bool) -> "MainWindow":
     """Set the application up, and show its window."""
+    gc.disable()  # Imports are faster without it, and from here on `ui.garbage` does the collecting.
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 

@@ -17,6 +17,9 @@ RATE_TOLERANCE = 0.15
 ARTEFACT_UV = 150.0
 """Peak amplitude at 8-35 Hz. Blinks stay below it; clenching, a tug on the cable or a pop does not."""
 
+ARTEFACT_RATE_HZ = 250.0
+"""A faster signal is averaged down to about this for the check, which has to be over before any feedback."""
+
 SEARCH_MARGIN_S = 3.0
 """Samples further than this from an epoch have no bearing on it."""
 
@@ -40,7 +43,9 @@ def signal_fault(epoch: np.ndarray, rate: float, window: Window) -> Void | None:
         return Void.NAN
     if stuck(epoch[-round(window.length_s * rate) :]).any():
         return Void.ELECTRODE
-    if np.abs(band_pass(epoch, rate)[round(RUN_IN_S * rate) :]).max() > ARTEFACT_UV:
+    step = max(1, int(rate // ARTEFACT_RATE_HZ))
+    thinned = epoch[len(epoch) % step :].reshape(-1, step, epoch.shape[1]).mean(axis=1, dtype=np.float64)
+    if np.abs(band_pass(thinned, rate / step)[round(RUN_IN_S * rate / step) :]).max() > ARTEFACT_UV:
         return Void.ARTEFACT
     return None
 

@@ -194,6 +194,7 @@ class SessionMachine:
             cue=slot.cue if slot and phase is not Phase.PREPARE else None,
             planned_at=slot.planned_at if slot else None,
             success=slot.success if slot else None,
+            decision_in_s=self.seconds_to_decision(),
             trials_left=left,
             seconds_left=self._rest_windows_left * REST_S
             + (left + sum(planned.trials for planned in self._agenda)) * self._protocol.trial_s

@@ -37,6 +37,7 @@ class Status:
     cue: Cue | None = None
     planned_at: float | None = None
     success: bool | None = None
+    decision_in_s: float = float("inf")
     trials_left: int = 0
     seconds_left: float = 0.0
     break_left_s: float = 0.0

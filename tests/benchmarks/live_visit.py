@@ -6,6 +6,7 @@ import threading
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -17,7 +18,6 @@ from app.settings import DeviceSettings, save_device_settings
 from core.devices import lsl
 from core.devices.outputs import FEEDBACK_STREAM
 from core.protocol.protocol import Protocol
-from core.protocol.trial import THRESHOLDS
 from core.session import Kind
 from tests.benchmarks.figures import Figure
 from tests.benchmarks.made_trials import made_session, store_history
@@ -75,6 +75,7 @@ def measure(channels, rate, minutes, past_sessions):
         PROTOCOL, therapy_imagery=round(60 * minutes / PROTOCOL.trial_s / runs) - PROTOCOL.therapy_idle
     )
     with (
+        mock.patch("core.protocol.machine.THRESHOLDS", (0.0, 1.0)),
         tempfile.TemporaryDirectory() as folder,
         create_demo_clinic(Path(folder)) as clinic,
         Wire(labels=channels, rate=rate, counter=len(channels) - 1, chunk_s=CHUNK_S) as wire,
@@ -131,17 +132,17 @@ def _listen_to_feedback():
 
 
 def _watch(therapist):
-    """Until the summary, starting each run at once with detection at its easiest."""
+    """Until the summary, starting each run at once with every imagery trial counted as a hit."""
     page, process = therapist.session, psutil.Process()
     frames, beats, memory, loop = _Frames(page.run.eeg.viewport()), [], [], QEventLoop()
 
     def beat():
         beats.append(time.perf_counter())
-        if page.summary:
-            loop.quit()
+        if page.summary and page.summary.isVisible():
+            QTimer.singleShot(100, loop.quit)
 
     def attend():
-        page.live.set_threshold(THRESHOLDS[0])
+        page.live.set_threshold(0)
         page.live.proceed()
         if len(page.live.snapshot.trials) > 4:
             memory.append((time.perf_counter(), process.memory_info().rss / 1e6))

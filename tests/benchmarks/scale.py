@@ -1,10 +1,13 @@
 """A clinic's size: fitting from encrypted files, and lists and pages with many patients."""
 
+import gc
 import os
 import tempfile
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from PySide6.QtCore import QCoreApplication, QEvent
 from PySide6.QtWidgets import QApplication
@@ -70,18 +73,19 @@ def _pages(folder):
     if not os.environ.get("DISPLAY") and os.name != "nt":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     apply_theme(QApplication([]))
-    few, many = (_page_seconds(folder / str(count), count) for count in (50, 500))
-    for page in few:
-        yield Figure(
-            f"{page}, 500 patients against 50",
-            f"{1000 * many[page]:.0f} ms against {1000 * few[page]:.0f} ms; {many[page] / few[page]:.2f} "
-            "times",
-            "2 times",
-            many[page] <= 2 * few[page],
-        )
+    gc.disable()  # As in the app.
+    windows = [_window(folder / str(count), count) for count in (50, 500)]
+    for page, show in (
+        ("Patient list", lambda window: window.workspace.show_patients()),
+        ("Patient page", lambda window: window.workspace.show_patient(window.last_patient.id)),
+    ):
+        turns = [[median_seconds(partial(_draw, window, show), 1) for window in windows] for _ in range(9)]
+        few, many = map(median, zip(*turns, strict=True))
+        measured = f"{1000 * many:.0f} ms against {1000 * few:.0f} ms; {many / few:.2f} times"
+        yield Figure(f"{page}, 500 patients against 50", measured, "2 times", many <= 2 * few)
 
 
-def _page_seconds(folder, count):
+def _window(folder, count):
     trials = [
         Trial(n + 1, Stage.THERAPY, 1, Cue.IMAGERY, 13.0 * n, 13.0, probability=0.7) for n in range(210)
     ]
@@ -91,16 +95,12 @@ def _page_seconds(folder, count):
             add_sessions(clinic, patient, 18, trials=trials)
     window = MainWindow(folder)
     window.show()
+    window.last_patient = patient
+    return window
 
-    def drawn(show):
-        show()
-        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-        QApplication.processEvents()
-        window.grab()
 
-    seconds = {
-        "Patient list": median_seconds(lambda: drawn(window.workspace.show_patients), 9),
-        "Patient page": median_seconds(lambda: drawn(lambda: window.workspace.show_patient(patient.id)), 9),
-    }
-    window.close()
-    return seconds
+def _draw(window, show):
+    show(window)
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QApplication.processEvents()
+    window.grab()

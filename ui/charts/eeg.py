@@ -1,11 +1,12 @@
 """Stacked EEG traces, shaded where a cue was shown."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QBrush, QPainter, QPolygonF
 from PySide6.QtWidgets import QHBoxLayout
 
 from core.cues import Cue
@@ -15,6 +16,9 @@ from ui.text import tr
 
 SPACING_UV = 80.0
 LABEL_HEIGHT_PX = 13
+MOST_POINTS = 40_000
+"""Beyond this the rows are too thin to show every sample anyway."""
+
 _BRUSHES = {
     Cue.IMAGERY: QBrush(tint(theme.ACCENT, 45)),
     Cue.IDLE: QBrush(tint(theme.MUTED, 70), Qt.BrushStyle.BDiagPattern),
@@ -45,13 +49,37 @@ class CueShading:
             )
 
 
+class _Lines(pg.GraphicsObject):
+    """Many short calls. One long path takes twice the time, and holds the interpreter lock throughout."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[QPolygonF] = []
+        self._bounds = QRectF()
+        self._pen = pg.mkPen("#3D5665", width=1)
+
+    def replace(self, lines: list[QPolygonF], bounds: QRectF) -> None:
+        if bounds != self._bounds:
+            self.prepareGeometryChange()
+        self._lines, self._bounds = lines, bounds
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        painter.setPen(self._pen)
+        for line in self._lines:
+            painter.drawPolyline(line)
+
+
 class EegChart(Chart):
     def __init__(self, channels: Sequence[str]) -> None:
         super().__init__(tr("EEG"), height=140)
         self._channels = tuple(channels)
         self._hidden: Collection[str] = ()
-        self._curve = pg.PlotCurveItem(pen=pg.mkPen("#3D5665", width=1), skipFiniteCheck=True)
-        self.addItem(self._curve)
+        self._lines = _Lines()
+        self.addItem(self._lines)
         self._shading = CueShading(self)
         self.setYRange(-len(channels) + 0.2, 0.8, padding=0)
         font = self.font()
@@ -68,10 +96,14 @@ class EegChart(Chart):
         """`samples` is (time, channel). The line is broken after each index in `gaps`."""
         shown = [index for index, name in enumerate(self._channels) if name not in self._hidden]
         heights = np.clip(samples.T[shown] / SPACING_UV, -1.5, 1.5) - np.array(shown)[:, None]
-        joined = np.ones(heights.shape, dtype=bool)  # One path for all channels is much faster than one each.
-        if len(times):
-            joined[:, [*gaps, -1]] = False
-        self._curve.setData(np.tile(times, len(shown)), heights.ravel(), connect=joined.ravel())
+        step = -(-heights.size // MOST_POINTS) or 1
+        stretches = [
+            slice(start, end, step) for start, end in pairwise([0, *(gap + 1 for gap in gaps), len(times)])
+        ]
+        lines = [
+            pg.functions.arrayToQPolygonF(times[part], trace[part]) for trace in heights for part in stretches
+        ]
+        self._lines.replace(lines, self.getViewBox().viewRect())
         self._shading.show(shades)
 
     def _label(self) -> None:

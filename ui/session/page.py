@@ -29,6 +29,9 @@ from ui.widgets.dialogs import tell
 from ui.widgets.notices import Banner
 
 FRAME_MS = 28
+GIVE_WAY_S = 0.03
+"""Just before a decision the plots skip a frame, since drawing would hold up the trigger."""
+
 REFUSAL_SHOWN_MS = 12_000
 
 
@@ -163,7 +166,8 @@ class SessionPage(QWidget):
             self._show(self.run, _step_of(status))
         self.header.show_paused(bool(status.holds - {Hold.SIGNAL_LOST}))
         self.header.time_left.setText(tr("{} left").format(duration(status.seconds_left)))
-        self.run.refresh(snapshot, status)
+        if status.decision_in_s > GIVE_WAY_S:
+            self.run.refresh(snapshot, status)
 
     def _explain_pause(self, snapshot: Snapshot) -> None:
         holds = snapshot.status.holds if snapshot.status else frozenset()
@@ -204,7 +208,10 @@ class SessionPage(QWidget):
         self.notice.say(kept if snapshot.ended_by else "", "warning")
         self.summary = SummaryStep(self._clinic, snapshot.session.id)
         self.summary.done.connect(self.left)
-        self._show(scrolling(self.summary), Step.SUMMARY)
+        summary = scrolling(self.summary)
+        self._steps.addWidget(summary)
+        # Building it and showing it in one go would freeze the window for a tenth of a second.
+        QTimer.singleShot(FRAME_MS, self, lambda: self._show(summary, Step.SUMMARY))
 
 
 def _step_of(status: Status) -> Step:

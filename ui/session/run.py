@@ -19,7 +19,6 @@ from ui.widgets.notices import Elided
 
 SIDE_WIDTH_PX = 390
 MIRROR_HEIGHT_PX = 170
-SLOW_PLOT_EVERY = 4
 
 
 class RunStep(QWidget):
@@ -64,13 +63,18 @@ class RunStep(QWidget):
         shades = recent_cues(snapshot.trials, status, self._protocol.cue_s, traces.latest)
         if self.eeg.isVisible():
             self.eeg.show_traces(traces, shades)
-        if self._frame % SLOW_PLOT_EVERY:
-            return
-        self.controls.refresh(snapshot, status)
-        self._probability_card.setVisible(bool(snapshot.choices))
-        self.probability.draw(self._live.monitor.probabilities(), traces.latest, status.threshold, shades)
-        if len(snapshot.trials) != self._drawn_trials:
+        turn = self._frame % 4  # The slower parts take turns, so that no one frame is long.
+        if turn == 0:
+            self.controls.refresh(snapshot, status)
+        elif turn == 1:
+            self._probability_card.setVisible(bool(snapshot.choices))
+            self.probability.draw(self._live.monitor.probabilities(), traces.latest, status.threshold, shades)
+        elif turn == 2 and len(snapshot.trials) != self._drawn_trials:
             self._show_trials(snapshot, status)
+        elif turn == 3:
+            self._show_check(snapshot)
+
+    def _show_check(self, snapshot: Snapshot) -> None:
         if (check := self._live.monitor.check) and check is not self._check and snapshot.session:
             self._check, self._left_out = check, snapshot.session.left_out
             self.eeg.hide_channels(self._left_out)
