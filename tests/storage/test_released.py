@@ -1,0 +1,60 @@
+"""Every format that was ever released opens whole. The folders under `released` must never be altered."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from app import settings
+from app.backups import restore_clinic, verify
+from app.clinic import sign_in
+from app.patients import patient_with_code
+from app.protocols import default_protocol
+from app.stored_eeg import recompute
+from core.session import Kind
+from storage.keyring import FORMAT
+from tests.contents import contents
+from tests.visits import hold
+
+RELEASED = sorted((Path(__file__).parent / "released").iterdir())
+
+
+def as_far_as(expected, found):
+    """What was found, without the fields that later releases have added."""
+    if isinstance(expected, dict):
+        return {key: as_far_as(value, found[key]) for key, value in expected.items()}
+    if isinstance(expected, list):
+        return [as_far_as(*pair) for pair in zip(expected, found, strict=True)]
+    return found
+
+
+def test_the_present_format_has_its_clinic():
+    assert RELEASED[-1].name == f"format-{FORMAT}"
+
+
+@pytest.mark.parametrize("released", RELEASED, ids=lambda folder: folder.name)
+@pytest.mark.parametrize("kept_as", ["clinic", "backup"])
+def test_a_released_clinic_opens_whole_and_can_go_on(released, kept_as, tmp_path):
+    expected, folder = json.loads((released / "expected.json").read_text("utf-8")), tmp_path / "opened"
+    if kept_as == "clinic":
+        shutil.copytree(released / "clinic", folder)
+    else:
+        assert restore_clinic(released / "backup", folder, recovery_key=expected["recovery_key"]) == []
+    for user, password in expected["passwords"].items():
+        sign_in(folder, user, password).close()
+    with sign_in(folder, user, password) as clinic:
+        found = {
+            "contents": contents(clinic),
+            "settings": vars(settings.clinic_settings(clinic)),
+            "devices": vars(settings.device_settings(clinic)),
+            "audit": [entry.action for entry in clinic.store.audit.entries()][-len(expected["audit"]) :],
+        }
+        for part, value in found.items():
+            assert as_far_as(expected[part], value) == expected[part]
+        assert verify(clinic) == [] and default_protocol(clinic).name == expected["settings"]["protocol"]
+        for visit in clinic.store.sessions.of_kind(Kind.VISIT):
+            live = [trial.probability for trial in clinic.store.sessions.trials(visit.id) if trial.model]
+            assert [trial.probability for trial in recompute(clinic, visit)] == pytest.approx(live, abs=1e-6)
+        later = hold(clinic, patient_with_code(clinic, "DEMO-001"), day=9, channels=visit.channels)
+        assert len(clinic.store.sessions.choices(later.id)[0].weights) == 4
