@@ -1,33 +1,27 @@
 """Regenerates the pictures in docs/images from the running app and a new demo clinic.
 
-    xvfb-run -s "-screen 0 1366x768x24" .venv/bin/python docs/screenshots.py [--all FOLDER]
+    xvfb-run -s "-screen 0 1366x768x24" .venv/bin/python -m docs.screenshots [--all FOLDER]
 
 `--all` also pictures every other screen, into FOLDER, for looking over a change.
 """
 
 import argparse
 import gc
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtWidgets import QApplication
 
-from app.process import tune_process
-
-tune_process()
-
-from PySide6.QtCore import QPoint  # noqa: E402
-from PySide6.QtGui import QColor, QImage, QPainter  # noqa: E402
-from PySide6.QtWidgets import QApplication  # noqa: E402
-
-from core.protocol.run import Phase  # noqa: E402
-from core.protocol.status import State, Status  # noqa: E402
-from tests.ui.therapist import Therapist  # noqa: E402
-from ui.display.view import Scene  # noqa: E402
-from ui.theme import apply_theme  # noqa: E402
-from ui.window import MainWindow  # noqa: E402
+from core.cues import Cue
+from core.protocol.run import Phase
+from core.protocol.status import State, Status
+from tests.ui.therapist import Therapist
+from ui.display.view import Scene
+from ui.theme import apply_theme
+from ui.window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 IN_THE_MANUAL = {"patient", "connect", "check", "calibrated", "therapy", "summary", "review", "display"}
@@ -122,8 +116,6 @@ class Tour(Therapist):
         self.patient_display()
 
     def patient_display(self) -> None:
-        from core.cues import Cue
-
         view = self.session.display.window
         view.resize(340, 300)
         scenes = [
