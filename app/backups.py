@@ -34,6 +34,7 @@ def back_up(
         clinic.require_administrator("back up to another folder")
     result = backup.back_up(clinic.store, folder, thorough=thorough, progress=progress)
     clinic.store.settings.put("last backup", datetime.now().isoformat())
+    clinic.store.settings.put("backup owed", None)
     clinic.audit("backed up the clinic", detail=str(folder))
     return result
 
@@ -51,9 +52,18 @@ def last_backup(clinic: Clinic) -> datetime | None:
     return datetime.fromisoformat(stored) if stored else None
 
 
+def owe_backup(clinic: Clinic) -> None:
+    """Remembered until one is made, even if the program is closed first."""
+    clinic.store.settings.put("backup owed", True)
+
+
 def backup_is_due(clinic: Clinic) -> bool:
     last = last_backup(clinic)
-    return last is None or datetime.now() - last > AUTOMATIC_EVERY
+    return (
+        last is None
+        or bool(clinic.store.settings.get("backup owed"))
+        or datetime.now() - last > AUTOMATIC_EVERY
+    )
 
 
 def backup_needs_password(source: Path) -> bool:

@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from datetime import date
 
+from app.backups import owe_backup
 from app.clinic import Clinic
 from app.protocols import default_protocol
 from core.course import Course
 from core.errors import RepriseError
 from core.outcomes import SCALES, Outcome
-from core.patient import EARLIEST_DATE, Patient
-from core.session import Session
+from core.patient import Patient
+from core.session import EARLIEST_SESSION, Session
 from storage.errors import Damaged
 from storage.store import session_lock
 
@@ -95,8 +96,9 @@ def standings(
 
 def add_outcome(clinic: Clinic, patient: Patient, outcome: Outcome) -> None:
     SCALES[outcome.scale].rank(outcome.value)
-    if not (patient.birth_date or EARLIEST_DATE) <= outcome.day <= date.today():
-        raise RepriseError("The date of a score must lie between the patient's birth and today.")
+    earliest = max(patient.birth_date or EARLIEST_SESSION, EARLIEST_SESSION)
+    if not earliest <= outcome.day <= date.today():
+        raise RepriseError(f"The date of a score must lie between {earliest} and today.")
     clinic.store.patients.add_outcome(patient.id, outcome)
     clinic.audit("added an outcome score", patient.id, SCALES[outcome.scale].title)
 
@@ -123,6 +125,7 @@ def erase_patient(clinic: Clinic, patient: Patient) -> None:
                     file.delete_models(numbers)
         store.sessions.delete_with_patient(patient.id)
         clinic.audit("erased a patient", patient.id, f"{len(theirs)} sessions")
+        owe_backup(clinic)
         store.forget_deleted()
     finally:
         lock.release()

@@ -50,9 +50,9 @@ def rebuilt_detector(file: SessionFile, session: Session, trials: Sequence[Trial
 
 
 def cache_trial_set(file: SessionFile, trials: TrialSet) -> None:
-    arrays = {"imagery": trials.imagery, "task": trials.task.astype(np.float32)}
+    arrays = {"imagery": trials.imagery, "task": trials.task}
     if trials.rest is not None:
-        arrays["rest"] = trials.rest.astype(np.float32)
+        arrays["rest"] = trials.rest
     file.save_derived(_cache_name(trials.channels), arrays)
 
 
@@ -65,8 +65,7 @@ def trial_set(clinic: Clinic, session: Session) -> TrialSet:
                 file, rebuilt_detector(file, session, clinic.store.sessions.trials(session.id)).today()
             )
             arrays = file.derived(name) or {}
-    rest = arrays["rest"].astype(float) if "rest" in arrays else None
-    return TrialSet(session.used_channels, arrays["imagery"], arrays["task"].astype(float), rest)
+    return TrialSet(session.used_channels, arrays["imagery"], arrays["task"], arrays.get("rest"))
 
 
 def recompute(clinic: Clinic, session: Session) -> list[Trial]:

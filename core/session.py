@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 
 from core.patient import Side
@@ -11,6 +11,8 @@ from core.protocol.scoring import Score, score
 from core.protocol.trial import Stage, Trial
 
 FATIGUE = (0, 10)
+EARLIEST_SESSION = date(1980, 1, 1)
+"""An earlier date is a slip, and Windows cannot put one before 1970 on a time axis."""
 
 
 class Kind(StrEnum):

@@ -8,6 +8,9 @@ from hypothesis import settings
 
 from tests.real_eeg import DATA
 
+if (LOOPBACK := DATA.parent / "lsl_api.cfg").is_file():  # For any process that loads liblsl by itself.
+    os.environ["LSLAPICFG"] = str(LOOPBACK)
+
 settings.register_profile("quick", max_examples=50, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 

@@ -15,16 +15,14 @@ FULL_EVERY = 120
 def collect_on_this_thread(parent: QObject, in_session: Callable[[], bool]) -> None:
     """For a process whose automatic collection is off.
 
-    A full collection takes a tenth of a second, so it waits until no session is running.
+    A full collection takes a tenth of a second, so it waits for a minute without a session.
     """
     ticks = 0
 
     def collect() -> None:
         nonlocal ticks
-        ticks += 1
-        full = ticks >= FULL_EVERY and not in_session()
-        gc.collect(2 if full else 1)
-        ticks *= not full
+        ticks = 1 if in_session() else (ticks + 1) % FULL_EVERY
+        gc.collect(1 if ticks else 2)
 
     timer = QTimer(parent)
     timer.timeout.connect(collect)

@@ -3,6 +3,7 @@
 import io
 import logging
 import sys
+import traceback
 from pathlib import Path
 from typing import Annotated
 
@@ -72,6 +73,11 @@ def run(arguments: list[str]) -> int:
         return 2
     except typer.Abort:
         return 130
+    except Exception as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        print(f"Error: unexpected {cause} ({Path(last.filename).name}:{last.lineno})", file=sys.stderr)
+        return 1
 
 
 def _clinic_options_first(arguments: list[str]) -> list[str]:

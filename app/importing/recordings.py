@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from app.backups import owe_backup
 from app.clinic import Clinic
 from app.importing.reading import Reading
 from app.session.closing import prepare_for_calibration, with_held_out_decisions
@@ -24,7 +25,7 @@ from core.protocol.epochs import cut_epoch
 from core.protocol.protocol import CALIBRATION_TRIALS, Protocol
 from core.protocol.trial import Marker, Stage, Trial, Void
 from core.recording import CueNames, Recording
-from core.session import Ending, Kind, Origin, Session, Tally
+from core.session import EARLIEST_SESSION, Ending, Kind, Origin, Session, Tally
 from core.signals.buffer import Chunk
 from core.signals.quality import stuck
 from storage.session_file import SessionFile
@@ -32,7 +33,6 @@ from storage.session_file import SessionFile
 BETWEEN_FILES_S = 30.0
 """The files of a session are laid on one clock, this far apart."""
 
-EARLIEST_RECORDING = date(1980, 1, 1)
 WRITE_S = 60
 IMPORTED = Protocol("Imported")
 
@@ -84,6 +84,7 @@ def import_sessions(
             store.delete_session_file(session_id)
         raise
     clinic.audit("imported recordings", patient.id, f"sessions {', '.join(str(s.number) for s in sessions)}")
+    owe_backup(clinic)
     for session in sessions:
         prepare_for_calibration(clinic, session, None)
     return sessions
@@ -136,7 +137,7 @@ def _describe(
         warnings.append(
             f"The recording has no date, so the day its file was saved is used: {started.date()}."
         )
-    if not EARLIEST_RECORDING <= started.date() <= date.today():
+    if not EARLIEST_SESSION <= started.date() <= date.today():
         raise RepriseError(f"The session's date, {started.date()}, cannot be right. Set it (--date).")
     return Session(
         id=session_id,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from app.backups import owe_backup
 from app.clinic import Clinic
 from app.past_sessions import PastSessions
 from app.stored_eeg import cache_trial_set, trial_set
@@ -48,6 +49,7 @@ def close_session(
             trials = with_held_out_decisions(trials, today)
             store.sessions.save_trials(session.id, trials, Tally.of(trials, session.protocol))
     store.sessions.change(session.id, ending=ending)
+    owe_backup(clinic)
     prepare_for_calibration(clinic, session, today)
     return store.sessions.get(session.id)
 

@@ -1,5 +1,6 @@
 """Loading liblsl with a known configuration, and marker outlets."""
 
+import os
 import threading
 import time
 from types import ModuleType
@@ -47,7 +48,10 @@ def library() -> Any:
             try:
                 import pylsl
 
-                pylsl.set_config_content(configuration(search_network=_search_network))
+                if not (
+                    _search_network and os.environ.get("LSLAPICFG")
+                ):  # Else the clinic's own file counts.
+                    pylsl.set_config_content(configuration(search_network=_search_network))
             except (ImportError, OSError, RuntimeError) as error:
                 cause = " ".join(str(error).split())[:200]
                 raise LslUnavailable(

@@ -48,7 +48,8 @@ class Detector:
 
     def keep(self, cue: Cue, trial: TrialCovariances) -> None:
         self._imagery.append(cue is Cue.IMAGERY)
-        self._trials.append(trial)
+        rest = None if trial.rest is None else trial.rest.astype(np.float32)
+        self._trials.append(TrialCovariances(trial.task.astype(np.float32), rest))
 
     def keep_rest(self, samples: np.ndarray) -> None:
         """Add the end of the samples to the baseline of a rest-only start, unless it is spoilt."""

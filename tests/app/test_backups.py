@@ -4,7 +4,7 @@ import shutil
 import pytest
 from pypdf import PdfReader
 
-from app.backups import back_up, choose_backup_folder, last_backup, verify_backup
+from app.backups import back_up, backup_is_due, choose_backup_folder, last_backup, verify_backup
 from app.clinic import create_demo_clinic, sign_in
 from app.history import save_notes
 from app.patients import erase_patient
@@ -79,6 +79,7 @@ def test_only_what_changed_is_copied_and_a_damaged_copy_is_mended(filled, tmp_pa
     assert last_backup(filled) is None
     assert choose_backup_folder(filled, tmp_path / "backup").copied == 3
     assert (back_up(filled).copied, bool(last_backup(filled))) == (1, True)
+    assert not backup_is_due(filled)
     (copy,) = (tmp_path / "backup" / COPIES).glob(f"{filled.sessions[0].id}*")
     damage(copy)
     assert copy.name in verify_backup(tmp_path / "backup")[0]
@@ -127,6 +128,7 @@ def test_a_backup_made_during_a_session_is_consistent(filled, cli, tmp_path):
 def test_an_erased_patient_leaves_the_backup_too(filled, tmp_path):
     back_up(filled, tmp_path / "backup")
     erase_patient(filled, filled.patient)
+    assert backup_is_due(filled)
     back_up(filled, tmp_path / "backup")
     assert [path.name.split(".")[0] for path in (tmp_path / "backup" / COPIES).iterdir()] == ["clinic"]
     assert not list((filled.folder / "sessions").iterdir())

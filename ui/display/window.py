@@ -35,9 +35,9 @@ class PatientDisplay(QObject):
             self.window.setScreen(others[0])
             self.window.setGeometry(others[0].geometry())
             self.window.showFullScreen()
-        elif in_front:
+        else:
             self.window.showNormal()
-            self.window.raise_()
+            (self.window if in_front else self._owner.window()).raise_()
 
     def show_status(self, status: Status | None) -> None:
         before = self.mirror.scene
