@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.clinic import Clinic
 from core.devices.gate import PulseLimits
-from core.devices.outputs import command_bytes
+from core.devices.outputs import command_pair
 from core.errors import RepriseError
 
 PAPERS = ("A4", "Letter")
@@ -66,8 +66,8 @@ def device_settings(clinic: Clinic) -> DeviceSettings:
 def save_device_settings(clinic: Clinic, settings: DeviceSettings) -> None:
     clinic.require_administrator("change the feedback devices")
     limits = settings.limits
-    if settings.serial_port and command_bytes(settings.on_command) == command_bytes(settings.off_command):
-        raise RepriseError("The on and off commands must differ, or Stop could switch the device on.")
+    if settings.serial_port:
+        command_pair(settings.on_command, settings.off_command)
     clinic.store.settings.put("devices", asdict(settings))
     clinic.audit(
         "changed the feedback devices",

@@ -5,6 +5,8 @@ from datetime import date, datetime
 
 from PySide6.QtCore import QCoreApplication
 
+from app.reports import wording
+from core.devices.gate import FeedbackGate
 from core.patient import Side
 from core.protocol.scoring import Score, interval_text, percent
 from core.session import Ending, Origin
@@ -20,7 +22,7 @@ def tooltip(text: str) -> str:
 
 
 def day(when: date | None) -> str:
-    return f"{when.day} {when:%b %Y}" if when else "–"
+    return wording.day(when) if when else "–"
 
 
 def moment(when: datetime) -> str:
@@ -71,14 +73,15 @@ def origin_mark(origin: Origin) -> str:
     return marks.get(origin, "")
 
 
+def devices_state(gate: FeedbackGate) -> str:
+    if gate.maybe_on:
+        return tr("A FEEDBACK DEVICE MAY STILL BE ON: switch it off by hand.")
+    return tr("Devices are off.")
+
+
 def side_name(side: Side | None) -> str:
     return {Side.LEFT: tr("Left"), Side.RIGHT: tr("Right"), None: "–"}[side]
 
 
 def ending_name(ending: Ending) -> str:
-    return {
-        Ending.RUNNING: tr("Not closed"),
-        Ending.COMPLETED: tr("Completed"),
-        Ending.STOPPED: tr("Stopped early"),
-        Ending.INTERRUPTED: tr("Interrupted"),
-    }[ending]
+    return tr(wording.ENDINGS[ending].capitalize())

@@ -25,7 +25,14 @@ class Conduct:
     """For one thread only. Fitting goes on beside it, so that samples keep being read and recorded."""
 
     def __init__(
-        self, clinic: Clinic, session: Session, source: SampleSource, gate: FeedbackGate, seed: int | None
+        self,
+        clinic: Clinic,
+        session: Session,
+        source: SampleSource,
+        gate: FeedbackGate,
+        seed: int | None,
+        *,
+        displayed: bool = False,
     ) -> None:
         self.session = session
         self.fit_problem = ""
@@ -43,7 +50,15 @@ class Conduct:
         self._fitting: Future[tuple[Model | None, int]] | None = None
         screening = session.kind is Kind.SCREENING
         self.machine = SessionMachine(
-            session.protocol, self.detector, gate, self, source.now, screening=screening, seed=seed, done=done
+            session.protocol,
+            self.detector,
+            gate,
+            self,
+            source.now,
+            screening=screening,
+            displayed=displayed,
+            seed=seed,
+            done=done,
         )
 
     def feed(self, chunk: Chunk) -> None:

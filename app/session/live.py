@@ -4,10 +4,12 @@ import logging
 import queue
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from app.clinic import Clinic
 from app.logs import where
+from app.session.awake import screen_kept_awake
 from app.session.conduct import Conduct
 from app.session.monitor import Monitor
 from app.session.opening import ContinuedSource, Plan, check_continues, new_session, reopened_session
@@ -20,7 +22,7 @@ from core.protocol.status import Hold, State, Status
 from core.protocol.trial import Trial
 from core.session import ModelChoice, Session
 from storage.errors import StorageError
-from storage.store import session_lock
+from storage.presence import session_lock
 
 log = logging.getLogger(__name__)
 
@@ -47,10 +49,19 @@ class Snapshot:
 
 
 class LiveSession:
-    """It takes over the source, and shows its signal from the start. Nothing is recorded until `begin`."""
+    """It takes over the source, and shows its signal from the start. Nothing is recorded until `begin`.
+
+    `displayed` says that a window shows the cues, and reports each through `cue_drawn`.
+    """
 
     def __init__(
-        self, clinic: Clinic, patient: Patient, source: SampleSource, interrupted: Session | None = None
+        self,
+        clinic: Clinic,
+        patient: Patient,
+        source: SampleSource,
+        interrupted: Session | None = None,
+        *,
+        displayed: bool = False,
     ) -> None:
         if interrupted:
             check_continues(interrupted, source.info)
@@ -66,6 +77,8 @@ class LiveSession:
         self._conduct: Conduct | None = None
         self._stopping = self._failed = False
         self._lost = ""
+        self._displayed = displayed and source.info.real_time
+        self._fault: str | None = None
         self._lock = session_lock(clinic.folder)
         self._thread = threading.Thread(target=self._live, name="session", daemon=True)
         self._thread.start()
@@ -95,7 +108,7 @@ class LiveSession:
         self._commands.put(lambda: self._conduct.leave_out(channels) if self._conduct else None)
 
     def cue_drawn(self, planned_at: float) -> None:
-        if self._source.info.real_time:
+        if self._displayed:
             at = self._source.now()
             self._tell(lambda machine: machine.cue_drawn(planned_at, at))
 
@@ -120,7 +133,9 @@ class LiveSession:
             session = reopened_session(self._clinic, self._interrupted, plan.left_out)
         else:
             session = new_session(self._clinic, self._patient, self._source.info, plan)
-        self._conduct = Conduct(self._clinic, session, self._source, self.gate, plan.seed)
+        self._conduct = Conduct(
+            self._clinic, session, self._source, self.gate, plan.seed, displayed=self._displayed
+        )
         log.info("Session %s begins: %d channels at %g Hz", session.id, len(session.channels), session.rate)
         self._conduct.machine.begin()
         if self._lost:
@@ -129,10 +144,11 @@ class LiveSession:
     def _live(self) -> None:
         ended_by = crash = ""
         try:
-            while not self._stopping and not (
-                self._conduct and self._conduct.machine.state is State.FINISHED
-            ):
-                self._step()
+            with screen_kept_awake() if self._displayed else nullcontext():
+                while not self._stopping and not (
+                    self._conduct and self._conduct.machine.state is State.FINISHED
+                ):
+                    self._step()
         except SourceEnded as error:
             ended_by = str(error)
         except Exception as error:
@@ -167,6 +183,9 @@ class LiveSession:
                     raise
                 self.refusals.put(str(error))
         conduct = self._conduct
+        if conduct and self.gate.fault and not self._fault:
+            conduct.machine.pause(Hold.THERAPIST)
+        self._fault = self.gate.fault
         try:
             chunk = self._source.pull()
         except SignalLost as error:

@@ -13,6 +13,7 @@ log = logging.getLogger(__name__)
 
 LONGEST_ON_S = (0.1, 10.0)
 SHORTEST_PAUSE_S = (0.5, 60.0)
+REPEAT_OFF_S = 0.5
 
 
 class Output(Protocol):
@@ -39,11 +40,13 @@ class PulseLimits:
 class FeedbackGate:
     """Thread-safe, so that Stop reaches the devices at once whatever the session's thread is doing.
 
-    It starts disarmed. A device that fails disarms it, and `fault` then says why.
+    It starts disarmed. A device that fails disarms it, and `fault` then says why. `maybe_on` says that a
+    device which had been sent "on" has not taken "off", which is then repeated until it does.
     """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self.fault: str | None = None
+        self.maybe_on = False
         self._clock = clock
         self._lock = threading.RLock()
         self._outputs: Sequence[Output] = ()
@@ -51,6 +54,7 @@ class FeedbackGate:
         self._armed = False
         self._blocks = 0
         self._timer: threading.Timer | None = None
+        self._retry: threading.Thread | None = None
         self._off_since = float("-inf")
 
     @property
@@ -109,10 +113,14 @@ class FeedbackGate:
     def off(self) -> None:
         """Send "off" to every device, whatever state it is believed to be in."""
         with self._lock:
-            self._switch(False)
+            if self._outputs:
+                self.maybe_on = not self._switch(False) and (self.on or self.maybe_on)
             if self._timer:
                 self._timer.cancel()
                 self._timer, self._off_since = None, self._clock()
+            if self.maybe_on and self._outputs and not (self._retry and self._retry.is_alive()):
+                self._retry = threading.Thread(target=self._repeat_off, name="off", daemon=True)
+                self._retry.start()
 
     def close(self) -> None:
         with self._lock:
@@ -121,10 +129,17 @@ class FeedbackGate:
             for output in outputs:
                 output.close()
 
-    def _switch(self, on: bool) -> None:
+    def _repeat_off(self) -> None:
+        while self.maybe_on and self._outputs:
+            time.sleep(REPEAT_OFF_S)
+            self.off()
+
+    def _switch(self, on: bool) -> bool:
+        delivered = True
         for output in self._outputs:
             try:
                 output.switch(on)
             except Exception as error:  # Whatever one device does, the others must still hear "off".
                 log.error("A feedback device failed: %s", type(error).__name__)
-                self._armed, self.fault = False, str(error) or type(error).__name__
+                self._armed, self.fault, delivered = False, str(error) or type(error).__name__, False
+        return delivered

@@ -83,11 +83,16 @@ class MarkerOutlet:
     def wait_for_listener(self, seconds: float) -> bool:
         return self._outlet is not None and bool(self._outlet.wait_for_consumers(seconds))
 
-    def close(self) -> None:
-        # liblsl sends from a thread, and an inlet drops what it holds once the outlet is gone. The last
-        # marker may be "off", so it gets time to arrive.
-        if self._outlet is not None and self._outlet.have_consumers():
+    def has_listener(self) -> bool:
+        return self._outlet is not None and bool(self._outlet.have_consumers())
+
+    def linger(self) -> None:
+        """liblsl sends from a thread, and an inlet drops what it holds once the outlet is gone."""
+        if self.has_listener():
             time.sleep(LINGER_S)
+
+    def close(self) -> None:
+        self.linger()
         self._outlet = None
 
 

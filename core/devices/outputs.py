@@ -1,7 +1,9 @@
 """Feedback devices: a serial port and an LSL stream."""
 
 import codecs
+import socket
 from contextlib import suppress
+from functools import cache
 
 from core.devices import lsl
 from core.errors import RepriseError
@@ -23,6 +25,13 @@ def command_bytes(text: str) -> bytes:
     return command
 
 
+def command_pair(on_command: str, off_command: str) -> dict[bool, bytes]:
+    commands = {True: command_bytes(on_command), False: command_bytes(off_command)}
+    if commands[True] == commands[False]:
+        raise RepriseError("The on and off commands must differ, or Stop could switch the device on.")
+    return commands
+
+
 def serial_ports() -> list[str]:
     from serial.tools.list_ports import comports
 
@@ -33,7 +42,7 @@ class SerialOutput:
     def __init__(self, port: str, baud: int, on_command: str, off_command: str) -> None:
         import serial
 
-        self._commands = {True: command_bytes(on_command), False: command_bytes(off_command)}
+        self._commands = command_pair(on_command, off_command)
         try:
             self._port = serial.Serial(port, baud, timeout=0, write_timeout=WRITE_TIMEOUT_S, exclusive=True)
         except (OSError, ValueError) as error:
@@ -52,14 +61,25 @@ class SerialOutput:
             self._port.close()
 
 
+@cache
+def feedback_outlet() -> lsl.MarkerOutlet:
+    """One for the life of the program, so that a device stays connected between sessions.
+
+    An inlet that loses its stream takes up any other with the same id, so the id names this computer.
+    """
+    return lsl.MarkerOutlet(FEEDBACK_STREAM, f"reprise-feedback-{socket.gethostname()}")
+
+
 class LslOutput:
     """Sends the markers `on` and `off`."""
 
     def __init__(self) -> None:
-        self._outlet = lsl.MarkerOutlet(FEEDBACK_STREAM, "reprise-feedback")
+        self._outlet = feedback_outlet()
 
     def switch(self, on: bool) -> None:
+        if on and not self._outlet.has_listener():
+            raise RepriseError(f'Nothing is listening to "{FEEDBACK_STREAM}". Start the device\'s program.')
         self._outlet.send("on" if on else "off")
 
     def close(self) -> None:
-        self._outlet.close()
+        self._outlet.linger()

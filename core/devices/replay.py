@@ -42,6 +42,7 @@ class ReplayPatient:
             raise RepriseError(
                 f"A replay needs {FEWEST_CHANNELS} shared electrodes and {RATES_HZ[0]:g} Hz or more."
             )
+        self.fingerprints = tuple(recording.fingerprint() for recording in recordings)
         self._lead = round(LEAD_IN_S * rate)
         self._trials: dict[Cue, deque[np.ndarray]] = {cue: deque() for cue in Cue}
         rests = []

@@ -27,6 +27,8 @@ class SourceInfo:
     channels: tuple[str, ...]
     real_time: bool
     warnings: tuple[str, ...] = ()
+    fingerprints: tuple[str, ...] = ()
+    """Of the recordings that are being replayed."""
 
 
 class SampleSource(Protocol):

@@ -21,6 +21,7 @@ class SyntheticPatient:
     """`person` fixes the head and `day` how the cap sits on it. `skill`, 0 to 1, deepens the suppression."""
 
     origin = Origin.SIMULATED
+    fingerprints: tuple[str, ...] = ()
 
     def __init__(
         self,

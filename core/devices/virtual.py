@@ -23,6 +23,7 @@ class VirtualPatient(Protocol):
     rate: float
     channels: tuple[str, ...]
     origin: Origin
+    fingerprints: tuple[str, ...]
 
     def expect(self, cue: Cue, onset: float) -> None: ...
 
@@ -44,7 +45,9 @@ class VirtualSource:
         cues: lsl.MarkerOutlet | None = None,
     ) -> None:
         name = "Virtual patient" if patient.origin is Origin.SIMULATED else "Replayed recordings"
-        self.info = SourceInfo(name, patient.origin, patient.rate, patient.channels, real_time=speed == 1)
+        self.info = SourceInfo(
+            name, patient.origin, patient.rate, patient.channels, speed == 1, (), patient.fingerprints
+        )
         self._patient, self._speed, self._clock, self._cues = patient, speed, clock, cues
         self._started = clock()
         self._zero = self._started if self.info.real_time else 0.0

@@ -14,8 +14,8 @@ SHORTEST_GAP_S = 0.05
 RATE_TOLERANCE = 0.15
 """An epoch whose samples take this much more or less time than they should is not used."""
 
-ARTEFACT_UV = 150.0
-"""Peak amplitude at 8-35 Hz. Blinks stay below it; clenching, a tug on the cable or a pop does not."""
+ARTEFACT_UV = 250.0
+"""Peak amplitude at 8-35 Hz. Blinks and strong alpha reach 240; a tug on the cable or a pop goes beyond."""
 
 ARTEFACT_RATE_HZ = 250.0
 """A faster signal is averaged down to about this for the check, which has to be over before any feedback."""

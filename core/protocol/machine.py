@@ -38,7 +38,11 @@ class Listener(typing.Protocol):
 
 
 class SessionMachine:
-    """Not thread-safe: one thread feeds it samples and commands. `clock` tells the time now."""
+    """Not thread-safe: one thread feeds it samples and commands. `clock` tells the time now.
+
+    If `displayed`, a cue counts only once `cue_drawn` has confirmed it. A frozen window then gives
+    void trials and a pause, not feedback to a patient who was asked nothing.
+    """
 
     def __init__(
         self,
@@ -49,6 +53,7 @@ class SessionMachine:
         clock: Callable[[], float],
         *,
         screening: bool,
+        displayed: bool = False,
         seed: int | None = None,
         done: Sequence[Trial] = (),
     ) -> None:
@@ -56,6 +61,7 @@ class SessionMachine:
         self.state = State.WAITING
         self._protocol, self._detector, self._gate = protocol, detector, gate
         self._listener, self._clock = listener, clock
+        self._displayed = displayed
         self._rng = random.Random(seed)
         self._agenda = programme(protocol, screening=screening, done=done)
         held_s = BEFORE_CUE_S + protocol.window_end_s + 2 * SEARCH_MARGIN_S
@@ -253,7 +259,7 @@ class SessionMachine:
         trial = self._trial(run, slot)
         if slot.clock_jumped:
             trial = replace(trial, void=Void.CLOCK)
-        elif slot.onset - slot.planned_at > LATEST_CUE_S:
+        elif slot.onset - slot.planned_at > LATEST_CUE_S or (self._displayed and slot.drawn_at is None):
             trial = replace(trial, void=Void.LATE_CUE)
         elif isinstance(epoch, Void):
             trial = replace(trial, void=epoch)

@@ -43,7 +43,7 @@ _VOID_WORDS = {
     Void.ARTEFACT: "Movement or muscle artefact",
     Void.ELECTRODE: "An electrode was flat or railed",
     Void.CLOCK: "The amplifier's clock jumped",
-    Void.LATE_CUE: "The cue was shown late",
+    Void.LATE_CUE: "The cue was shown late, or not at all",
     Void.INTERRUPTED: "Paused or stopped",
 }
 

@@ -1,7 +1,6 @@
 """What goes wrong in a session, as the therapist meets it."""
 
 import os
-import select
 
 import pytest
 from PySide6.QtCore import Qt
@@ -67,7 +66,7 @@ def test_an_uncaught_error_saves_the_session_and_says_so(therapist, clinic, pati
     start_screening(therapist)
     therapist.window.report_crash(ZeroDivisionError(patient.name))
     assert stored(clinic, patient).ending is Ending.INTERRUPTED
-    therapist.reads("Devices were switched off, and every finished trial is saved")
+    therapist.reads("Devices are off. Every finished trial is saved")
     assert patient.name not in (clinic.folder / "logs" / "reprise.log").read_text()
 
 
@@ -118,7 +117,7 @@ def test_a_serial_device_fires_only_once_armed_and_the_threshold_is_stored(thera
     therapist.click("Start calibration")
     therapist.click("Start therapy")
     therapist.until(lambda: therapist.button("Start run 2"))
-    assert not select.select([ours], [], [], 0)[0]
+    assert set(os.read(ours, 1000)) == set(b"0")
     slider = therapist.session.run.controls.detection.slider
     QTest.keyClick(slider, Qt.Key.Key_Home)
     therapist.reads("At 25%, today would have had")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from app import amplifiers, virtual
 from app.clinic import Clinic
 from app.history import History
-from app.protocols import protocols
+from app.protocols import default_protocol, protocols
 from app.session.opening import Plan, load_libraries
 from core.decoding.methods import METHODS
 from core.devices.amplifier import Amplifier, Wiring
@@ -19,7 +19,7 @@ from core.devices.virtual import VirtualPatient
 from core.progress import Progress
 from core.protocol.programme import programme
 from core.protocol.protocol import BASELINE_S, CALIBRATION_TRIALS, Protocol
-from core.session import Kind, Session
+from core.session import Kind, Origin, Session
 from ui.session.replay import choose_replay
 from ui.session.wiring import WiringDialog
 from ui.tasks import Task, with_progress
@@ -41,6 +41,10 @@ class Offer:
     stream: Stream | None = None
     replays: bool = False
     note: str = ""
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.LIVE if self.stream else Origin.REPLAYED if self.replays else Origin.SIMULATED
 
 
 class ConnectStep(QWidget):
@@ -70,7 +74,11 @@ class ConnectStep(QWidget):
         self.notice, self.problem = Banner(), Banner()
         self.notice.say(tr("Looking for amplifiers…"))
         offered = {interrupted.protocol.name: interrupted.protocol} if interrupted else protocols(clinic)
-        self.protocol = Choice(offered.items(), offered.get(history.course.protocol.name))
+        on_course = clinic.demo or any(session.origin is Origin.LIVE for session in history.sessions)
+        usual = (
+            history.course.protocol if on_course else default_protocol(clinic)
+        )  # Not one used for practice.
+        self.protocol = Choice(offered.items(), offered.get(usual.name))
         self.calibration = Choice()
         self.speed = Choice(
             [(tr("Real time") if s == 1 else tr("{} times faster").format(s), s) for s in SPEEDS]
@@ -94,9 +102,9 @@ class ConnectStep(QWidget):
         )
         today = card(label(tr("Today"), "heading"), self._form, self._outline, STRETCH, self.problem, self.go)
         self.setLayout(column(row((sources, 2), (today, 1), spacing=14), margin=14))
-        self.sources.picked.connect(self._show_choice)
+        self.sources.picked.connect(lambda _: self._offer_calibration(self.calibration.value))
         self.sources.opened.connect(lambda _: self._connect())
-        self.protocol.currentIndexChanged.connect(self._offer_calibration)
+        self.protocol.currentIndexChanged.connect(lambda _: self._offer_calibration())
         self.calibration.currentIndexChanged.connect(self._show_choice)
         self._offer_calibration()
         if clinic.demo:
@@ -141,20 +149,20 @@ class ConnectStep(QWidget):
             )
             self.notice.say("" if streams else none)
 
-    def _offer_calibration(self) -> None:
+    def _offer_calibration(self, keep: int | None = None) -> None:
         protocol: Protocol = self.protocol.value
         counts = range(CALIBRATION_TRIALS[0], CALIBRATION_TRIALS[1] + 1)
         options = [
             (tr("{} trials per class ({})").format(n, duration(2 * n * protocol.trial_s)), n) for n in counts
         ]
         method = METHODS.get(protocol.method)
-        if (
-            method
-            and method.rest_only
-            and any(s.tally.valid_trials and not s.excluded for s in self._history.sessions)
-        ):
+        offer: Offer | None = self.sources.selected
+        today = offer.origin if offer else Origin.LIVE
+        past = [s for s in self._history.sessions if s.tally.valid_trials and s.origin.may_calibrate(today)]
+        if method and method.rest_only and not all(session.excluded for session in past):
             options.insert(0, (tr("Rest only ({})").format(duration(BASELINE_S)), 0))
         self.calibration.offer(options, protocol.calibration_trials)
+        self.calibration.choose(keep)
         self._show_choice()
 
     def _show_choice(self) -> None:

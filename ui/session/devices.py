@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.devices import connect_devices
 from app.settings import DeviceSettings
 from core.devices.gate import FeedbackGate
 from core.errors import RepriseError
 from ui.text import tr
-from ui.widgets.basics import STRETCH, button, column, label, row
+from ui.widgets.basics import button, column, label, row
 from ui.widgets.notices import Banner
 
 
@@ -18,15 +18,21 @@ class DeviceControl(QWidget):
         super().__init__()
         self._gate, self._settings, self._real_eeg = gate, settings, real_eeg
         self._connected = False
-        self.armed = QCheckBox(tr("Arm the feedback device"))
+        self.armed = button("", icon="flash-outline")
+        self.armed.setCheckable(True)
         self.armed.clicked.connect(lambda on: self._with_devices(lambda: self._arm(on)))
         self.test = button(tr("Test"), lambda: self._with_devices(self._pulse))
         self.state, self.problem = label(role="badge"), Banner()
         self.state.setText(tr("ON"))
-        self.setLayout(column(row(self.armed, self.state, STRETCH, self.test), self.problem, spacing=4))
+        self.setLayout(column(row((self.armed, 1), self.state, self.test), self.problem, spacing=4))
+        if settings.any:  # So that a device which a crash left on hears "off", armed or not.
+            self._with_devices(gate.off)
 
     def refresh(self, *, between_runs: bool) -> None:
         self.armed.setChecked(self._gate.armed)
+        self.armed.setText(
+            tr("Armed: press to disarm") if self._gate.armed else tr("Arm the feedback device")
+        )
         self.state.setVisible(self._gate.on)
         self.test.setEnabled(between_runs)
         if self._gate.fault:

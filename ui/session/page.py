@@ -23,7 +23,7 @@ from ui.session.controls import RunControls
 from ui.session.header import SessionHeader, Step
 from ui.session.run import RunStep
 from ui.session.summary import SummaryStep
-from ui.text import duration, tr
+from ui.text import devices_state, duration, tr
 from ui.widgets.basics import button, column, scrolling
 from ui.widgets.dialogs import tell
 from ui.widgets.notices import Banner
@@ -68,11 +68,7 @@ class SessionPage(QWidget):
         self.header.pause.clicked.connect(self.toggle_pause)
         self.header.stop.clicked.connect(self.ask_to_stop)
         self.header.leave.clicked.connect(self._end)
-        self._keys = [QShortcut(key, self, enabled=False) for key in (Qt.Key.Key_Space, Qt.Key.Key_Escape)]
-        for key, action in zip(self._keys, (self.toggle_pause, self.ask_to_stop), strict=True):
-            key.setContext(Qt.ShortcutContext.ApplicationShortcut)  # Also from the patient's window.
-            key.setAutoRepeat(False)
-            key.activated.connect(action)
+        self._keys = self._bind_keys(self)
         self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer, interval=FRAME_MS)
         self._timer.timeout.connect(self._refresh)
         self._refusal_timer = QTimer(self, singleShot=True, interval=REFUSAL_SHOWN_MS)
@@ -107,6 +103,13 @@ class SessionPage(QWidget):
         if self.display:
             self.display.close()
 
+    def _bind_keys(self, window: QWidget) -> list[QShortcut]:
+        keys = {Qt.Key.Key_Space: self.toggle_pause, Qt.Key.Key_Escape: self.ask_to_stop}
+        shortcuts = [QShortcut(key, window, enabled=False, autoRepeat=False) for key in keys]
+        for shortcut, action in zip(shortcuts, keys.values(), strict=True):
+            shortcut.activated.connect(action)
+        return shortcuts
+
     def _end(self) -> None:
         if self.live and self.busy:
             self.live.stop()
@@ -117,13 +120,25 @@ class SessionPage(QWidget):
         if self._interrupted:
             plan = replace(plan, protocol=self._interrupted.protocol)
         try:
-            self.live = live = LiveSession(self._clinic, self.history.patient, source, self._interrupted)
+            self.live = live = LiveSession(
+                self._clinic, self.history.patient, source, self._interrupted, displayed=True
+            )
         except RepriseError as error:
             source.close()
             return self.connect_step.problem.say(str(error), "error")
         self.display = PatientDisplay(self, self.history.patient.affected_side, plan.protocol.task)
         self.display.cue_drawn.connect(live.cue_drawn)
         self.display.open(in_front=False)
+        self._keys += self._bind_keys(self.display.window)
+        if (
+            source.info.origin.real
+            and plan.kind is Kind.VISIT
+            and not any(s.origin.real for s in self.history.sessions)
+        ):
+            self.refusal.say(
+                tr("This patient has only had practice sessions. Consider screening them first."), "warning"
+            )
+            self._refusal_timer.start()
         start = (
             tr("Go on")
             if self._interrupted
@@ -169,9 +184,16 @@ class SessionPage(QWidget):
         if status.decision_in_s > GIVE_WAY_S:
             self.run.refresh(snapshot, status)
 
+    def _reassurance(self, snapshot: Snapshot) -> str:
+        assert self.live
+        return tr("{} Finished trials are saved ({}).").format(
+            devices_state(self.live.gate), len(snapshot.trials)
+        )
+
     def _explain_pause(self, snapshot: Snapshot) -> None:
+        assert self.live and self.display
         holds = snapshot.status.holds if snapshot.status else frozenset()
-        kept = tr("Devices are off, and {} finished trials are saved.").format(len(snapshot.trials))
+        kept = self._reassurance(snapshot)
         message, kind = "", "warning"
         if self._stop_asked and holds:
             message = tr("Stopped. {} End the session now?").format(kept)
@@ -188,24 +210,25 @@ class SessionPage(QWidget):
             ).format(reason)
         elif holds:
             message, kind = tr("Paused. {}").format(kept), "info"
-        self.notice.say(message, kind)
+        elif not self.display.window.isVisible():
+            message = tr("The patient's display is closed, so they see no cues. Open it again.")
+        self.notice.say(message, "error" if self.live.gate.maybe_on else kind)
         self.end.setVisible(self._stop_asked)
         self.go_on.setVisible(bool(holds - {Hold.SIGNAL_LOST}))
 
     def _closed(self, snapshot: Snapshot) -> None:
-        assert self.display
+        assert self.live and self.display
         self._timer.stop()
         self.display.show_status(Status(State.FINISHED))
         self.end.hide()
         self.go_on.hide()
-        kept = tr("{} Devices are off, and {} finished trials are saved.").format(
-            snapshot.ended_by, len(snapshot.trials)
-        )
+        kept = f"{snapshot.ended_by} {self._reassurance(snapshot)}".strip()
+        alarming = snapshot.ended_by or self.live.gate.maybe_on
         if snapshot.session is None or snapshot.session.ending is Ending.RUNNING or snapshot.crash:
-            if snapshot.ended_by:
+            if alarming:
                 tell(self.window(), tr("The session was stopped"), kept, detail=snapshot.crash, error=True)
             return self.left.emit()
-        self.notice.say(kept if snapshot.ended_by else "", "warning")
+        self.notice.say(kept if alarming else "", "error" if self.live.gate.maybe_on else "warning")
         self.summary = SummaryStep(self._clinic, snapshot.session.id)
         self.summary.done.connect(self.left)
         summary = scrolling(self.summary)

@@ -1,11 +1,12 @@
 import os
 import select
+import socket
 
 import pytest
 
 from core.devices import lsl
 from core.devices.gate import FeedbackGate, PulseLimits
-from core.devices.outputs import LslOutput, SerialOutput, command_bytes
+from core.devices.outputs import LslOutput, SerialOutput, command_bytes, feedback_outlet
 from core.errors import RepriseError
 from tests.visits import until
 
@@ -92,12 +93,31 @@ def test_a_missing_port_and_an_unwritable_command_are_explained():
             command_bytes(command)
 
 
-def test_an_lsl_device_hears_off_before_the_stream_closes():
-    pylsl, output = lsl.library(), LslOutput()
-    uid = output._outlet._outlet.get_info().uid()
-    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("uid", uid, timeout=20)[0])
+def test_off_is_repeated_until_a_device_that_may_be_on_takes_it():
+    gate = gate_with(device := Device())
+    gate.test()
+    device.broken = True
+    gate.block()
+    assert gate.maybe_on
+    device.broken = False
+    until(lambda: not gate.maybe_on)
+    assert device.heard[-2:] == [True, False]
+
+
+def test_equal_commands_are_refused():
+    with pytest.raises(RepriseError, match="must differ"):
+        SerialOutput("any", 9600, "1", r"\x31")
+
+
+def test_an_lsl_device_must_be_listening_and_hears_on_and_off():
+    gate = gate_with(LslOutput())
+    assert not gate.test() and "Nothing is listening" in gate.fault and not gate.maybe_on
+    pylsl, info = lsl.library(), feedback_outlet()._outlet.get_info()
+    assert socket.gethostname() in info.source_id()
+    inlet = pylsl.StreamInlet(pylsl.resolve_byprop("uid", info.uid(), timeout=20)[0])
     inlet.open_stream(20)
-    gate = gate_with(output)
+    until(feedback_outlet().has_listener)
+    gate = gate_with(LslOutput())
     gate.test()
     gate.close()
     assert [inlet.pull_sample(10)[0][0] for _ in range(3)] == ["off", "on", "off"]

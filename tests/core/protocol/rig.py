@@ -30,7 +30,7 @@ class Obliging(Model):
 
 
 class Rig:
-    def __init__(self, *, screening=False, done=(), **protocol):
+    def __init__(self, *, screening=False, done=(), displayed=False, **protocol):
         self.protocol = replace(QUICK, **protocol)
         self.sent, self.lag = 0, 0.0
         self.trials, self.markers, self.switches, self.fits = [], [], [], []
@@ -45,6 +45,7 @@ class Rig:
             self,
             lambda: self.now + self.lag,
             screening=screening,
+            displayed=displayed,
             seed=1,
             done=done,
         )

@@ -167,3 +167,10 @@ def test_an_interrupted_session_does_only_what_is_left(done):
     second.to_the_end()
     assert valid(second.machine.trials) == WHOLE_VISIT
     assert [trial.number for trial in second.machine.trials] == list(range(1, 17))
+
+
+def test_cues_that_a_frozen_window_never_draws_are_void_and_pause_the_session():
+    rig = Rig(displayed=True)
+    rig.play(60)
+    assert [trial.void for trial in rig.trials] == [Void.LATE_CUE] * 3
+    assert rig.machine.status().holds == {Hold.POOR_SIGNAL}
