@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from app.backups import owe_backup
 from app.clinic import Clinic, check_credentials
 from core.errors import RepriseError
 from storage.keyring import Keyring, new_recovery_key
@@ -37,6 +38,7 @@ def disable_account(clinic: Clinic, name: str) -> None:
         raise RepriseError("You cannot disable the account that you are signed in with.")
     clinic.store.accounts.save(replace(account, disabled=True))
     Keyring(clinic.folder).revoke(account.name)
+    owe_backup(clinic.store)
     clinic.audit("disabled an account", detail=account.name)
 
 
@@ -50,6 +52,7 @@ def renew_recovery_key(clinic: Clinic) -> str:
     _require_accounts(clinic)
     recovery_key = new_recovery_key()
     Keyring(clinic.folder).set_recovery_key(clinic.store.key, recovery_key)
+    owe_backup(clinic.store)
     clinic.audit("made a new recovery key")
     return recovery_key
 
@@ -83,3 +86,4 @@ def _enable(store: Store, account: Account, password: str) -> None:
     check_credentials(account.name, password)
     Keyring(store.folder).set_password(account.name, store.key, password)
     store.accounts.save(replace(account, disabled=False))
+    owe_backup(store)  # Until then, the backup opens with the old password.

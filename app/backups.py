@@ -1,7 +1,7 @@
 """Backing up, restoring and verifying a clinic."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from app.clinic import Clinic
@@ -32,38 +32,45 @@ def back_up(
             raise StorageError(f"The backup folder {folder} is not there. Is its drive connected?")
     elif not chosen or folder.resolve() != Path(chosen).resolve():
         clinic.require_administrator("back up to another folder")
-    result = backup.back_up(clinic.store, folder, thorough=thorough, progress=progress)
-    clinic.store.settings.put("last backup", datetime.now().isoformat())
-    clinic.store.settings.put("backup owed", None)
-    clinic.audit("backed up the clinic", detail=str(folder))
-    return result
+        return _back_up(clinic, folder, thorough, progress, counts=not chosen)
+    return _back_up(clinic, folder, thorough, progress, counts=True)
 
 
 def choose_backup_folder(clinic: Clinic, folder: Path, progress: Progress = no_progress) -> BackupResult:
     """It is kept only if a first backup to it works."""
     clinic.require_administrator("choose the backup folder")
-    result = back_up(clinic, folder, progress=progress)
+    result = _back_up(clinic, folder, True, progress, counts=True)
     save_clinic_settings(clinic, replace(clinic_settings(clinic), backup_folder=str(folder.absolute())))
+    return result
+
+
+def _back_up(
+    clinic: Clinic, folder: Path, thorough: bool, progress: Progress, *, counts: bool
+) -> BackupResult:
+    """A spare copy elsewhere does not bring the clinic's own backup up to date."""
+    started = datetime.now(UTC)
+    result = backup.back_up(clinic.store, folder, thorough=thorough, progress=progress)
+    if counts:
+        clinic.store.settings.put("last backup", started.isoformat())
+    clinic.audit("backed up the clinic", detail=str(folder))
     return result
 
 
 def last_backup(clinic: Clinic) -> datetime | None:
     stored = clinic.store.settings.get("last backup")
-    return datetime.fromisoformat(stored) if stored else None
+    return datetime.fromisoformat(stored).astimezone() if stored else None
 
 
-def owe_backup(clinic: Clinic) -> None:
+def owe_backup(store: Store) -> None:
     """Remembered until one is made, even if the program is closed first."""
-    clinic.store.settings.put("backup owed", True)
+    store.settings.put("backup owed since", datetime.now(UTC).isoformat())
 
 
 def backup_is_due(clinic: Clinic) -> bool:
-    last = last_backup(clinic)
-    return (
-        last is None
-        or bool(clinic.store.settings.get("backup owed"))
-        or datetime.now() - last > AUTOMATIC_EVERY
-    )
+    last, owed = last_backup(clinic), clinic.store.settings.get("backup owed since")
+    if last is None or (owed and datetime.fromisoformat(owed) >= last):
+        return True
+    return datetime.now(UTC) - last > AUTOMATIC_EVERY
 
 
 def backup_needs_password(source: Path) -> bool:

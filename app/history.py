@@ -61,8 +61,10 @@ class Review:
 
     @property
     def model(self) -> ModelChoice | None:
-        """The last one that was put to use."""
-        return next((choice for choice in reversed(self.choices) if choice.switched), None)
+        """The one that decided the last trial or, before any was decided, the one that would have."""
+        decided = [trial.model for trial in self.trials if trial.model]
+        used = [c for c in self.choices if c.switched and (not decided or c.number == decided[-1])]
+        return used[-1] if used else None
 
 
 def history(clinic: Clinic, patient_id: str, *, viewed: bool = True) -> History:

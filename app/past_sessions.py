@@ -69,6 +69,8 @@ class PastSessions:
             and session.id != self._today.id
             and session.origin.may_calibrate(self._today.origin)
             and not session.excluded
+            and not set(session.fingerprints)
+            & set(self._today.fingerprints)  # Or a replay meets its own trials.
             and session.tally.valid_trials > 0
         )
 

@@ -12,9 +12,9 @@ from core.course import Course
 from core.errors import RepriseError
 from core.outcomes import SCALES, Outcome
 from core.patient import Patient
-from core.session import EARLIEST_SESSION, Session
+from core.session import EARLIEST_SESSION, Kind, Session
 from storage.errors import Damaged
-from storage.store import session_lock
+from storage.presence import session_lock
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,12 @@ def update_patient(clinic: Clinic, patient: Patient) -> Patient:
     ]
     if changed:
         clinic.store.patients.update(patient)
+        if (
+            "affected_side" in changed
+        ):  # An import only copied the side from here. A wrong one mirrors its EEG.
+            for session in clinic.store.sessions.of_patients([patient.id]):
+                if session.kind is Kind.IMPORTED:
+                    clinic.store.sessions.change(session.id, side=patient.affected_side)
         words = {
             "consents": "consent given" if patient.consents else "consent withdrawn",
             "archived": "archived" if patient.archived else "taken out of the archive",
@@ -125,7 +131,7 @@ def erase_patient(clinic: Clinic, patient: Patient) -> None:
                     file.delete_models(numbers)
         store.sessions.delete_with_patient(patient.id)
         clinic.audit("erased a patient", patient.id, f"{len(theirs)} sessions")
-        owe_backup(clinic)
+        owe_backup(store)
         store.forget_deleted()
     finally:
         lock.release()

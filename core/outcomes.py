@@ -13,7 +13,6 @@ class Scale:
 
     key: str
     title: str
-    short_title: str
     values: tuple[str, ...]
     unit: str = "points"
     higher_is_better: bool = True
@@ -37,10 +36,10 @@ def _up_to(highest: int) -> tuple[str, ...]:
 SCALES = {
     scale.key: scale
     for scale in (
-        Scale("fma-ue", "Fugl-Meyer upper extremity", "Fugl-Meyer", _up_to(66)),
-        Scale("arat", "Action Research Arm Test", "ARAT", _up_to(57)),
-        Scale("mas", "Modified Ashworth", "Ashworth", ("0", "1", "1+", "2", "3", "4"), "steps", False),
-        Scale("bbt", "Box and Block", "Box and Block", _up_to(150), "blocks"),
+        Scale("fma-ue", "Fugl-Meyer upper extremity", _up_to(66)),
+        Scale("arat", "Action Research Arm Test", _up_to(57)),
+        Scale("mas", "Modified Ashworth", ("0", "1", "1+", "2", "3", "4"), "steps", False),
+        Scale("bbt", "Box and Block", _up_to(150), "blocks"),
     )
 }
 

@@ -46,7 +46,7 @@ class Ending(StrEnum):
 
 @dataclass(frozen=True)
 class Tally:
-    """What lists and charts need of a session's trials. `therapy_trials` counts valid ones."""
+    """What lists and charts need of the trials. `therapy_trials` are the valid ones, idle checks too."""
 
     score: Score = field(default_factory=Score)
     valid_trials: int = 0
@@ -76,7 +76,7 @@ class Session:
 
     `started` is local clock time. `channels` were recorded; those in `left_out` were not decoded.
     `override` is the therapist's own verdict on a screening. `excluded` is the reason, if any, why the
-    session must not calibrate later ones. `fingerprints` identify imported recordings.
+    session must not calibrate later ones. `fingerprints` identify imported or replayed recordings.
     """
 
     id: str
@@ -113,9 +113,14 @@ class Session:
 
     @property
     def passed(self) -> bool | None:
-        """Whether a screening's accuracy is above the protocol's mark; None if it has no accuracy."""
+        """Whether a screening's accuracy is above the protocol's mark; None if that cannot be told.
+
+        The mark is meant for a whole screening. A part of one counts only if it is clearly above chance.
+        """
         accuracy = self.score.accuracy
         if self.kind is not Kind.SCREENING or accuracy is None:
+            return None
+        if self.ending is not Ending.COMPLETED and not self.score.above_chance:
             return None
         return accuracy > self.protocol.eligible_above
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import secrets
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -21,6 +22,8 @@ from storage.store import DATABASE, SESSIONS, Store, session_path
 
 MANIFEST = "reprise-backup.json"
 COPIES = "reprise-data"
+FOLDER_MODE = 0o777 if os.name == "nt" else 0o700
+"""On Windows, owner-only would name this computer's account, and shut out the computer that restores."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def back_up(
     if folder.resolve().is_relative_to(store.folder.resolve()) or (folder / DATABASE).exists():
         raise StorageError("Choose a backup folder outside any clinic's own folder, best on another disk.")
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(mode=FOLDER_MODE, parents=True, exist_ok=True)
         with FileLock(store.folder / "backup.lock", mode=0o600):
             return _back_up(store, folder, thorough, progress)
     except OSError as error:
@@ -89,7 +92,9 @@ def back_up(
 def _back_up(store: Store, folder: Path, thorough: bool, progress: Progress) -> BackupResult:
     keys = Keyring(store.folder)
     earlier = _earlier_copies(store, folder, keys.clinic_id)
-    (folder / COPIES).mkdir(mode=0o700, exist_ok=True)
+    (folder / COPIES).mkdir(mode=FOLDER_MODE, exist_ok=True)
+    if earlier:  # Clear away what failed attempts left, which may be why the disk is full.
+        _keep_only(folder, earlier)
     # clinic.db comes first: EEG is saved before its trial, so every trial in this copy will have its EEG.
     copies = {DATABASE: _copy(store.folder / DATABASE, folder, store.key)}
     session_ids = _session_ids(folder / COPIES / copies[DATABASE].file, store.key)
@@ -105,20 +110,26 @@ def _back_up(store: Store, folder: Path, thorough: bool, progress: Progress) -> 
                 continue
         try:
             copies[name] = _copy(path, folder, store.key)
-        except Damaged:
+        except StorageError as error:
+            if not isinstance(error, Damaged) and _is_sound(path, store.key):
+                raise  # The fault is with the backup's disk.
             problems.append(
                 f"{name} is damaged or missing" + (", so its earlier copy was kept." if old else ".")
             )
     write_whole(folder / keyring.FILE_NAME, keys.path.read_bytes())
     manifest = Manifest(keys.clinic_id, datetime.now().isoformat(timespec="seconds"), copies)
     write_whole(folder / MANIFEST, json.dumps(asdict(manifest), indent=1).encode())
+    _keep_only(folder, copies)
+    copied = sum(copy != earlier.get(name) for name, copy in copies.items())
+    return BackupResult(copied, len(copies) - copied, tuple(problems))
+
+
+def _keep_only(folder: Path, copies: dict[str, Copy]) -> None:
     wanted = {copy.file for copy in copies.values()}
     for path in [*(folder / COPIES).iterdir(), *folder.glob(f".*{PARTIAL_SUFFIX}")]:
         if path.name not in wanted:
             with suppress(OSError):
                 path.unlink()
-    copied = sum(copy != earlier.get(name) for name, copy in copies.items())
-    return BackupResult(copied, len(copies) - copied, tuple(problems))
 
 
 def _earlier_copies(store: Store, folder: Path, clinic_id: str) -> dict[str, Copy]:
@@ -148,6 +159,13 @@ def _copy(original: Path, folder: Path, key: bytes) -> Copy:
         snapshot(original, scratch, key)
         check_integrity(scratch, key)
     return Copy(target.name, _digest(target), state)
+
+
+def _is_sound(path: Path, key: bytes) -> bool:
+    with suppress(StorageError):
+        check_integrity(path, key)
+        return True
+    return False
 
 
 def _session_ids(database: Path, key: bytes) -> list[str]:

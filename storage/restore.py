@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from storage.backup import COPIES, is_intact, read_manifest
 from storage.database import JOURNAL_SUFFIXES
 from storage.errors import Damaged, StorageError
 from storage.files import replacing, sync_folder
-from storage.store import BEFORE_UPGRADE, DATABASE, SESSIONS, Store, session_lock
+from storage.presence import is_open, session_lock
+from storage.store import BEFORE_UPGRADE, DATABASE, SESSIONS, Store
 
 STAGING = "restoring"
 
@@ -61,6 +63,11 @@ def restore(
         raise StorageError(
             f"{folder} already holds a clinic. Restore to another folder, or ask to replace it (--replace)."
         )
+    if is_open(folder):
+        raise StorageError("This clinic is open in another window or command. Close that first.")
+    with suppress(Damaged):  # The backup's passwords say nothing about who may replace another clinic.
+        if keyring.Keyring(folder).clinic_id != manifest.clinic:
+            raise StorageError(f"{folder} holds another clinic than the backup's. Restore to another folder.")
     staging = prepare(folder, STAGING)
     lock = session_lock(folder)
     try:
@@ -110,5 +117,11 @@ def _set_aside(folder: Path) -> None:
     if present := [name for name in names if (folder / name).exists()]:
         aside = folder / f"replaced-{datetime.now():%Y%m%d-%H%M%S-%f}"
         aside.mkdir(mode=0o700)
-        for name in present:
-            (folder / name).replace(aside / name)
+        try:
+            for name in present:
+                (folder / name).replace(aside / name)
+        except OSError:  # On Windows, a virus scanner that has one file open is enough.
+            for moved in aside.iterdir():
+                moved.replace(folder / moved.name)
+            aside.rmdir()
+            raise

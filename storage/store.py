@@ -5,12 +5,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from core.session import Session
 from storage import migrations
 from storage.database import delete_database, empty_journal, open_database
-from storage.errors import StorageError
+from storage.presence import Presence, clear_stale
 from storage.repositories.accounts import Accounts
 from storage.repositories.audit import Audit
 from storage.repositories.patients import Patients
@@ -24,21 +22,6 @@ BEFORE_UPGRADE = "before-upgrade"
 
 ORPHAN_AGE_S = 24 * 3600
 """A session file that no row names is left this long, since an import may still be about to claim it."""
-
-
-class ClinicBusy(StorageError):
-    def __init__(self) -> None:
-        super().__init__("A session is running in another window of this clinic. Finish that one first.")
-
-
-def session_lock(folder: Path) -> FileLock:
-    """Held while a session runs. The system releases it when its process dies. Raises ClinicBusy."""
-    lock = FileLock(folder / "session.lock", mode=0o600, thread_local=False)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise ClinicBusy from None
-    return lock
 
 
 def session_path(folder: Path, session_id: str) -> Path:
@@ -58,6 +41,7 @@ class Store:
         except BaseException:
             engine.dispose()
             raise
+        self._presence = Presence(folder)
         self.patients = Patients(engine)
         self.sessions = Sessions(engine)
         self.accounts = Accounts(engine)
@@ -66,6 +50,7 @@ class Store:
 
     def close(self) -> None:
         self._engine.dispose()
+        self._presence.release()
 
     def session_file(self, session: Session, *, create: bool = False) -> SessionFile:
         """Create the file before the session's row, so that no row ever names a file that is not there."""
@@ -87,6 +72,7 @@ class Store:
 
     def sweep(self) -> None:
         """Remove the files of deleted sessions, and those that a crash left without a session."""
+        clear_stale(self.folder)
         files = {path.stem: path for path in (self.folder / SESSIONS).glob("*.db")}
         deleted = self.sessions.deleted_ids()
         for session_id in files.keys() - self.sessions.ids():

@@ -13,7 +13,7 @@ from ui import theme
 from ui.tasks import Task
 from ui.text import moment, tooltip, tr
 
-LOOK_EVERY_MS = 30 * 60 * 1000
+LOOK_EVERY_MS = 60_000
 
 
 class BackupStatus(QPushButton):
@@ -21,7 +21,7 @@ class BackupStatus(QPushButton):
         super().__init__()
         self.setProperty("role", "flat")
         self._clinic, self._in_session = clinic, in_session
-        self.running = self._again = False
+        self.running = False
         timer = QTimer(self)
         timer.timeout.connect(self.back_up_if_due)
         timer.start(LOOK_EVERY_MS)
@@ -36,12 +36,11 @@ class BackupStatus(QPushButton):
 
     def back_up_if_due(self) -> None:
         if backup_is_due(self._clinic) and not self._in_session():
-            self.back_up()
+            self._back_up()
 
-    def back_up(self) -> None:
+    def _back_up(self) -> None:
         """In the background, if a folder has been chosen."""
         clinic = self._clinic
-        self._again = self.running
         if clinic_settings(clinic).backup_folder and not self.running:
             self.running = True
             self._say(tr("Backing up…"), warning=False)
@@ -57,8 +56,6 @@ class BackupStatus(QPushButton):
         self.refresh()
         if result.problems:
             self._say(tr("Backed up, with damaged files"), warning=True, why="\n".join(result.problems))
-        if self._again:
-            self.back_up()
 
     def _failed(self, why: str) -> None:
         self.running = False

@@ -5,6 +5,7 @@ from PySide6.QtCore import Signal
 from app.clinic import Clinic
 from app.patients import get_patient
 from app.session.closing import close_interrupted, interrupted_sessions
+from app.session.opening import can_go_on
 from core.session import Session
 from ui.tasks import with_progress
 from ui.text import moment, tr
@@ -32,6 +33,7 @@ class InterruptedBanner(Banner):
         self._sessions = interrupted_sessions(self._clinic)
         self.say("")
         for session in self._sessions[:1]:
+            self.go_on_button.setVisible(can_go_on(session))
             trials = session.tally.valid_trials + session.tally.void_trials
             message = tr("The {} of {} on {} was interrupted. Its {} finished trials and its EEG are saved.")
             code = get_patient(self._clinic, session.patient_id).code

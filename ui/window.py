@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget, QWidget
 from shiboken6 import isValid
 
 from app.clinic import Clinic, exists, open_demo
@@ -20,7 +20,7 @@ from ui.entrance.first_start import FirstStart
 from ui.entrance.sign_in import SignIn
 from ui.idle import IdleWatch
 from ui.tasks import finish_tasks, with_progress
-from ui.text import tr
+from ui.text import devices_state, tr
 from ui.widgets.basics import scrolling
 from ui.widgets.dialogs import confirm, tell
 from ui.widgets.notices import EmptyState
@@ -64,6 +64,8 @@ class MainWindow(QMainWindow):
     def lock(self) -> None:
         """What was open stays as it is, out of sight, for the same person to come back to."""
         if self.workspace and not (self.workspace.in_session or self.workspace.clinic.demo or self.entrance):
+            while menu := QApplication.activePopupWidget():
+                menu.close()
             self._hidden = [dialog for dialog in self.findChildren(QDialog) if dialog.isVisible()]
             for dialog in self._hidden:
                 dialog.hide()
@@ -76,19 +78,18 @@ class MainWindow(QMainWindow):
     def report_crash(self, error: BaseException) -> None:
         """For an error that nothing caught: devices off and the session saved first, then the message."""
         log.error("Uncaught %s", where(error))
-        in_session = bool(self.workspace and self.workspace.in_session)
-        if self.workspace and in_session:
-            self.workspace.shut_down(failed=True)
+        session = self.workspace.session if self.workspace else None
+        live = session.live if session and session.busy else None
+        if session and live:
+            session.shut_down(failed=True)
         if not self._reporting:  # An error in a timer would otherwise open a box at every tick.
             self._reporting = True
             what = (
                 str(error) if isinstance(error, RepriseError) else tr("Something went wrong inside Reprise.")
             )
-            kept = (
-                tr("Devices were switched off, and every finished trial is saved.")
-                if in_session
-                else tr("Saved records are not affected.")
-            )
+            kept = tr("Saved records are not affected.")
+            if live:
+                kept = tr("{} Every finished trial is saved.").format(devices_state(live.gate))
             advice = tr("If it happens again, restart Reprise and pass on the details.")
             box = tell(
                 self, tr("An error occurred"), f"{what} {kept} {advice}", detail=where(error), error=True
@@ -100,9 +101,8 @@ class MainWindow(QMainWindow):
         if session and session.live and session.busy and session.live.snapshot.status:
             event.ignore()
             session.live.pause()
-            message = tr(
-                "The session is paused and devices are off. Every finished trial is kept if you quit."
-            )
+            message = tr("The session is paused. {} Every finished trial is kept if you quit.")
+            message = message.format(devices_state(session.live.gate))
             confirm(
                 self, tr("End the session and quit?"), message, tr("End and quit"), self.quit_now, danger=True
             )

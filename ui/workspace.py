@@ -60,7 +60,6 @@ class Workspace(QWidget):
         QShortcut(QKeySequence.StandardKey.HelpContents, self).activated.connect(self._show_guide)
         self.show_patients()
         self.interrupted.look()
-        self.backup.back_up_if_due()
 
     @property
     def in_session(self) -> bool:
@@ -91,7 +90,6 @@ class Workspace(QWidget):
         page.tabs.setCurrentIndex(tab)
         page.left.connect(self.show_patients)
         page.erased.connect(self.show_patients)
-        page.erased.connect(self.backup.back_up)
         page.erased.connect(self.interrupted.look)
         page.changed.connect(
             lambda: self.show_patient(patient_id, tab=page.tabs.currentIndex(), viewed=False)
@@ -118,16 +116,15 @@ class Workspace(QWidget):
         self.interrupted.hide()
         self._show(page, None)
 
-    def shut_down(self, *, failed: bool = False) -> None:
+    def shut_down(self) -> None:
         if self.session:
-            self.session.shut_down(failed=failed)
+            self.session.shut_down()
 
     def _after_session(self, patient_id: str) -> None:
         self.shut_down()
         self.session = None
         self.show_patient(patient_id, viewed=False)
         self.interrupted.look()
-        self.backup.back_up()
 
     def _show(self, page: QWidget, place: QPushButton | None) -> None:
         """During a session there is no top bar, so nothing leads away from Stop."""
@@ -137,6 +134,7 @@ class Workspace(QWidget):
             self._pages.removeWidget(before)
             before.deleteLater()
         self._bar.setVisible(place is not None)
+        self.backup.back_up_if_due()
         self._name.show_text(clinic_settings(self.clinic).name)
         for other in (self.to_patients, self.to_overview, self.to_settings):
             other.setCheckable(True)

@@ -84,7 +84,7 @@ def import_sessions(
             store.delete_session_file(session_id)
         raise
     clinic.audit("imported recordings", patient.id, f"sessions {', '.join(str(s.number) for s in sessions)}")
-    owe_backup(clinic)
+    owe_backup(store)
     for session in sessions:
         prepare_for_calibration(clinic, session, None)
     return sessions

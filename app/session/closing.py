@@ -15,7 +15,7 @@ from core.decoding.trials import TrialSet
 from core.protocol.trial import DEFAULT_THRESHOLD, Trial
 from core.session import Ending, Kind, Session, Tally
 from storage.errors import StorageError
-from storage.store import ClinicBusy, session_lock
+from storage.presence import ClinicBusy, session_lock
 
 FEWEST_TO_CROSS_VALIDATE = 8
 """Per class. A handful of trials cannot establish an accuracy."""
@@ -49,7 +49,7 @@ def close_session(
             trials = with_held_out_decisions(trials, today)
             store.sessions.save_trials(session.id, trials, Tally.of(trials, session.protocol))
     store.sessions.change(session.id, ending=ending)
-    owe_backup(clinic)
+    owe_backup(store)
     prepare_for_calibration(clinic, session, today)
     return store.sessions.get(session.id)
 
@@ -78,6 +78,8 @@ def interrupted_sessions(clinic: Clinic) -> list[Session]:
 def close_interrupted(clinic: Clinic, session: Session) -> Session | None:
     lock = session_lock(clinic.folder)
     try:
+        if session.id not in {running.id for running in clinic.store.sessions.running()}:
+            return clinic.store.sessions.get(session.id)  # Another window has dealt with it.
         clinic.audit("closed an interrupted session", session.patient_id, f"session {session.number}")
         return close_session(clinic, session, Ending.INTERRUPTED)
     finally:

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from importlib import import_module
 
 from app.clinic import Clinic
@@ -22,6 +22,7 @@ from core.signals.buffer import Chunk
 from storage.errors import StorageError
 
 GAP_AFTER_INTERRUPTION_S = 60.0
+GO_ON_WITHIN = timedelta(hours=8)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Plan:
 
 def load_libraries() -> None:
     """Import what a session needs before it starts, since an import holds up every thread."""
-    for module in ("scipy.signal", "scipy.optimize", "alembic.command"):
+    for module in ("scipy.signal", "scipy.optimize", "alembic.command", "wakepy"):
         import_module(module)
 
 
@@ -57,6 +58,7 @@ def new_session(clinic: Clinic, patient: Patient, source: SourceInfo, plan: Plan
         source=source.name,
         left_out=tuple(plan.left_out),
         warnings=source.warnings,
+        fingerprints=source.fingerprints,
         software=__version__,
     )
     new_detector(session)
@@ -65,6 +67,11 @@ def new_session(clinic: Clinic, patient: Patient, source: SourceInfo, plan: Plan
     (session,) = clinic.store.sessions.add([(session, ())])
     clinic.audit(f"started a {plan.kind}", patient.id, f"session {session.number}")
     return session
+
+
+def can_go_on(session: Session) -> bool:
+    """On another day the cap sits differently, and the therapy would be filed under the wrong date."""
+    return datetime.now() - session.started < GO_ON_WITHIN
 
 
 def reopened_session(clinic: Clinic, session: Session, left_out: Sequence[str]) -> Session:

@@ -17,7 +17,7 @@ from core.protocol.status import Hold, State
 from core.protocol.trial import Trial
 from core.session import Session
 from core.signals.quality import CHECK_S, check_signal
-from storage.store import session_lock
+from storage.presence import session_lock
 
 
 def run_unattended(

@@ -1,9 +1,11 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
 
+from app.accounts import renew_recovery_key
 from app.backups import back_up, backup_is_due, choose_backup_folder, last_backup, verify_backup
 from app.clinic import create_demo_clinic, sign_in
 from app.history import save_notes
@@ -12,6 +14,7 @@ from app.session.live import LiveSession
 from app.session.opening import Plan
 from core.errors import RepriseError
 from core.session import Kind
+from storage import database
 from storage.backup import COPIES, MANIFEST
 from storage.store import session_path
 from tests.contents import contents
@@ -136,7 +139,7 @@ def test_an_erased_patient_leaves_the_backup_too(filled, tmp_path):
 
 def test_a_backup_is_not_overwritten_by_another_clinic_or_an_older_self(filled, tmp_path):
     back_up(filled, tmp_path / "backup")
-    shutil.copytree(filled.folder, tmp_path / "older")
+    shutil.copytree(filled.folder, tmp_path / "older", ignore=shutil.ignore_patterns("*.lock"))
     hold(filled, filled.patient, day=2)
     back_up(filled, tmp_path / "backup")
     with (
@@ -159,3 +162,50 @@ def test_a_newer_or_malformed_backup_is_refused(protected, cli, tmp_path, change
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))
     assert cause in cli.refused("restore", tmp_path / "backup", "--data-dir", tmp_path / "new")
     assert not (tmp_path / "new").exists()
+
+
+def test_restore_refuses_an_open_clinic_and_another_clinics_backup(protected, cli, tmp_path):
+    back_up(protected, tmp_path / "backup")
+    assert "open in another window" in cli.refused("restore", tmp_path / "backup", "--replace")
+    protected.close()
+    with create_demo_clinic(tmp_path / "other") as other:
+        back_up(other, tmp_path / "without passwords")
+    assert "another clinic" in cli.refused("restore", tmp_path / "without passwords", "--replace")
+
+
+def test_a_restore_that_cannot_move_a_file_leaves_the_clinic_as_it_was(protected, cli, tmp_path, monkeypatch):
+    new_patient(protected)
+    back_up(protected, tmp_path / "backup")
+    protected.close()
+    move = Path.replace
+
+    def in_use(path, target):
+        if path == protected.folder / "sessions":
+            raise PermissionError(13, "In use")
+        return move(path, target)
+
+    monkeypatch.setattr(Path, "replace", in_use)
+    assert "In use" in cli.refused("restore", tmp_path / "backup", "--replace")
+    assert len(cli.json("patients")) == 1
+
+
+def test_a_new_recovery_key_is_owed_to_the_clinics_own_backup(protected, tmp_path):
+    choose_backup_folder(protected, tmp_path / "backup")
+    renew_recovery_key(protected)
+    back_up(protected, tmp_path / "spare")
+    assert backup_is_due(protected)
+    back_up(protected)
+    assert not backup_is_due(protected)
+
+
+def test_a_session_file_that_the_disk_cannot_read_does_not_stop_the_backup(filled, tmp_path, monkeypatch):
+    unreadable, connect = session_path(filled.folder, filled.sessions[0].id), database.connect
+
+    def failing(path, key):
+        if path == unreadable:
+            raise OSError(5, "Input/output error")
+        return connect(path, key)
+
+    monkeypatch.setattr(database, "connect", failing)
+    result = back_up(filled, tmp_path / "backup")
+    assert (result.copied, len(result.problems)) == (2, 1)

@@ -7,6 +7,7 @@ from scipy.signal import resample_poly
 
 from app.importing.reading import Reading
 from app.importing.recordings import PastSession, import_sessions
+from app.patients import update_patient
 from app.rehearsal import replay_course
 from app.session.opening import Plan
 from app.session.unattended import run_unattended
@@ -15,6 +16,7 @@ from app.virtual import fitted_to_replay
 from core.devices.replay import ReplayPatient
 from core.devices.virtual import VirtualSource
 from core.errors import Cancelled
+from core.patient import Side
 from core.protocol.protocol import Protocol
 from core.protocol.trial import Void
 from core.session import Kind, Origin
@@ -149,3 +151,15 @@ def test_a_patient_list_is_all_or_nothing_and_can_be_imported_again(clinic, cli,
         ["007", "Tést Öne", "1950-04-03", "left"],
         ["008", "=Test Two", "1951-06-05", "right"],
     ]
+
+
+def test_a_replay_does_not_learn_from_its_own_recording(data, clinic, patient):
+    path = runs_of("sub-02")[2]
+    visit = replay_course(clinic, patient, [read_recording(path)] * 2, CUES)[1]
+    assert clinic.store.sessions.choices(visit.id)[0].basis == "today"
+
+
+def test_correcting_the_affected_hand_corrects_it_in_imports(data, clinic, patient):
+    (session,) = import_sessions(clinic, patient, [PastSession(runs_of("sub-02")[2:3])], Reading(CUES))
+    update_patient(clinic, replace(patient, affected_side=Side.LEFT))
+    assert clinic.store.sessions.get(session.id).side is Side.LEFT

@@ -18,7 +18,8 @@ from core.errors import RepriseError
 from core.protocol.detector import Detector
 from core.protocol.status import Hold
 from core.session import Ending, Kind
-from storage.store import ClinicBusy, Store
+from storage.presence import ClinicBusy
+from storage.store import Store
 from tests.visits import CHANNELS, QUICK, synthetic, until
 
 

@@ -11,7 +11,7 @@ from core.outcomes import Outcome, change_from_baseline
 from core.patient import Patient
 from core.protocol.protocol import Protocol, packaged_protocol
 from core.protocol.scoring import Score
-from core.session import Kind, Origin, Session, Tally
+from core.session import Ending, Kind, Origin, Session, Tally
 from tests.visits import hold, new_patient
 
 STANDARD, MONDAY = Protocol("Standard"), datetime(2026, 3, 2, 10)
@@ -130,3 +130,13 @@ def test_practice_sessions_stop_counting_once_there_is_a_live_one():
     assert [
         len(Course.of(sessions, STANDARD).visits) for sessions in (practice, practice + course((2, GOOD)))
     ] == [2, 1]
+
+
+def test_part_of_a_screening_has_a_result_only_if_it_is_above_chance():
+    (visit,) = course((0, GOOD))
+    stopped = replace(visit, kind=Kind.SCREENING, ending=Ending.STOPPED)
+    assert [replace(stopped, tally=Tally(Score(8, hits, 8, 3))).passed for hits in (4, 5, 8)] == [
+        None,
+        None,
+        True,
+    ]

@@ -7,6 +7,8 @@ import sys
 from datetime import date
 
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication
 
 from app.clinic import create_clinic, sign_in
 from app.settings import clinic_settings
@@ -75,7 +77,9 @@ def test_it_locks_when_idle_and_keeps_a_half_filled_form(therapist):
     therapist.fill({"Name": "Half typed"})
     therapist.window.lock_if_idle(9 * 60)
     assert "Edit patient" in therapist.words()
+    therapist.page.more.menu().popup(QPoint())
     therapist.window.lock_if_idle(10 * 60)
+    assert not QApplication.activePopupWidget()
     assert "Reprise is locked" in therapist.words() and "Test Patient" not in therapist.words()
     therapist.sign_in()
     assert therapist.field("Name").text() == "Half typed"

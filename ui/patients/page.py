@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -231,13 +232,13 @@ def _tiles(history: History) -> QHBoxLayout:
         else Tile(tr("Accuracy"), "–", tr("No screening or visit yet"))
     )
     due = tr("Next due {}").format(day(course.due)) if course.due else ""
-    dose = tr("{} trials").format(sum(visit.tally.therapy_trials for visit in visits))
-    calibration = duration(sum(v.tally.calibration_s for v in visits) / len(visits)) if visits else "–"
+    dose = tr("{} trials, with idle checks").format(sum(visit.tally.therapy_trials for visit in visits))
+    calibration = duration(median(visit.tally.calibration_s for visit in visits)) if visits else "–"
     return row(
         (accuracy, 2),
         (Tile(tr("Visits"), tr("{} of {}").format(len(visits), course.planned), due), 1),
         (Tile(tr("Therapy given"), duration(sum(visit.tally.therapy_s for visit in visits)), dose), 1),
-        (Tile(tr("Calibration"), calibration, tr("per visit, on average")), 1),
+        (Tile(tr("Calibration"), calibration, tr("Median per visit")), 1),
     )
 
 

@@ -31,7 +31,6 @@ class RecordedEeg(QFrame):
         self._first: float | None = None
         self._wanted = trials[0].onset if trials else 0.0
         self._reading = False
-        self.shown_from: float | None = None
         self.chart, self.problem, self.caption = EegChart(session.channels), Banner(), Elided("", "muted")
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setPageStep(SHOWN_S)
@@ -83,7 +82,7 @@ class RecordedEeg(QFrame):
 
     def _draw(self, start: float, times: np.ndarray, samples: np.ndarray) -> None:
         assert self._first is not None
-        self._reading, self.shown_from, zero, cue_s = False, start, self._first, self._session.protocol.cue_s
+        self._reading, zero, cue_s = False, self._first, self._session.protocol.cue_s
         inside = [trial for trial in self._trials if start - cue_s < trial.onset < start + SHOWN_S]
         left = round(start - zero)
         self.chart.setXRange(left, left + SHOWN_S, padding=0)

@@ -1,6 +1,5 @@
 """A session's result in figures, and a screening's verdict."""
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout
 
 from app.clinic import Clinic
@@ -50,8 +49,6 @@ def result_tiles(session: Session) -> QHBoxLayout:
 class EligibilityBanner(Banner):
     """Shown for a screening only."""
 
-    changed = Signal()
-
     def __init__(self, clinic: Clinic, session: Session) -> None:
         self.override = button(tr("Override…"), self._ask)
         super().__init__(self.override)
@@ -83,7 +80,6 @@ class EligibilityBanner(Banner):
             override_eligibility(self._clinic, self._session, eligible, reason)
             self._session = review(self._clinic, self._session.id, viewed=False).session
             self._explain()
-            self.changed.emit()
 
         verb = tr("Mark as eligible") if eligible else tr("Mark as not eligible")
         ask_text(
