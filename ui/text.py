@@ -33,6 +33,8 @@ def duration(seconds: float) -> str:
     if seconds < 59.5:
         return tr("{} s").format(round(seconds))
     minutes = seconds / 60
+    if minutes >= 120:
+        return tr("{} h {} min").format(*divmod(round(minutes), 60))
     return tr("{} min").format(f"{minutes:.1f}".removesuffix(".0") if minutes < 10 else round(minutes))
 
 

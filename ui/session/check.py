@@ -48,7 +48,10 @@ class CheckStep(QWidget):
             )
         )
 
-    def refresh(self) -> None:
+    def refresh(self, *, signal_lost: bool) -> None:
+        self.setEnabled(not signal_lost)
+        if signal_lost:
+            self.electrodes.verdict.setText(tr("No signal"))
         self._eeg.show_traces(self._monitor.traces())
         if (check := self._monitor.check) and check is not self._shown:
             if not self._shown:

@@ -176,7 +176,7 @@ class SessionPage(QWidget):
             self._refusal_timer.start()
         self._explain_pause(snapshot)
         if status is None:
-            return self.check.refresh()
+            return self.check.refresh(signal_lost=bool(snapshot.signal_lost))
         if status.state is not State.FINISHED:
             self._show(self.run, _step_of(status))
         self.header.show_paused(bool(status.holds - {Hold.SIGNAL_LOST}))

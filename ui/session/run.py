@@ -75,7 +75,9 @@ class RunStep(QWidget):
             self._show_check(snapshot)
 
     def _show_check(self, snapshot: Snapshot) -> None:
-        if (check := self._live.monitor.check) and check is not self._check and snapshot.session:
+        if snapshot.signal_lost:
+            self.signal.show_text(tr("⚠ No signal"))
+        elif (check := self._live.monitor.check) and check is not self._check and snapshot.session:
             self._check, self._left_out = check, snapshot.session.left_out
             self.eeg.hide_channels(self._left_out)
             self.electrodes.show_check(check, self._left_out)

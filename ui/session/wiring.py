@@ -35,8 +35,8 @@ class WiringDialog(FormDialog):
         advice = tr("Name the electrode on each channel of {}. This is remembered for that amplifier.")
         parts: list[Part] = [
             label(advice.format(inlet.stream.name), wrap=True),
-            self.montage,
             form([(tr("Unit"), row((self.unit, 1), self.count_size))]),
+            self.montage,
         ]
         super().__init__(
             parent, tr("Channels and unit"), parts, tr("Use these"), lambda: use(self._wiring()), width=720
