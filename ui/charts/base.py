@@ -6,7 +6,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QGuiApplication, QPen
 from PySide6.QtWidgets import QHBoxLayout
 
 from ui import theme
@@ -75,6 +75,11 @@ class DayAxis(pg.AxisItem):
             f"{when.day} {when:%b %Y}" if with_year else f"{when.day} {when:%b}"
             for when in map(datetime.fromtimestamp, values)
         ]
+
+
+def stroke(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    """pyqtgraph's pens count the screen's own pixels, which would halve every line at 200%."""
+    return pg.mkPen(colour, width=width * QGuiApplication.primaryScreen().devicePixelRatio(), style=style)
 
 
 def tint(colour: str, alpha: int) -> QColor:

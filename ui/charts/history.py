@@ -13,7 +13,7 @@ from core.outcomes import Outcome, Scale, change_from_baseline
 from core.protocol.scoring import percent
 from core.session import Kind, Session
 from ui import theme
-from ui.charts.base import DAY_S, Chart, tint
+from ui.charts.base import DAY_S, Chart, stroke, tint
 from ui.text import day, duration, moment, origin_mark, score_line, tooltip, tr
 
 _SYMBOLS = {Kind.VISIT: "o", Kind.SCREENING: "d", Kind.IMPORTED: "s"}
@@ -53,13 +53,13 @@ class CourseChart(Chart):
         low, high = np.array([s.score.interval for s in scored]).reshape(-1, 2).T
         self.show_percent(min(0.4, np.floor(5 * low.min(initial=1)) / 5), 0.2)
         if scored:
-            bars = pg.mkPen(tint(theme.ACCENT, 110), width=2 if len(scored) < CROWDED else 1)
+            bars = stroke(tint(theme.ACCENT, 110), width=2 if len(scored) < CROWDED else 1)
             self.addItem(
                 pg.ErrorBarItem(x=times, y=accuracy, top=high - accuracy, bottom=accuracy - low, pen=bars)
             )
             start, end = self.viewRange()[0]
             edges = [2 * start - end, *(times[1:] + times[:-1]) / 2, 2 * end - start]
-            dashed = pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine)
+            dashed = stroke(theme.MUTED, style=Qt.PenStyle.DashLine)
             chance = [s.score.chance for s in scored]
             self.addItem(
                 pg.PlotCurveItem(
@@ -91,8 +91,8 @@ class CourseChart(Chart):
         self.setYRange(0, top, padding=0.09)
         self.set_ticks("left", [(rank, scale.values[rank]) for rank in marked])
         times, ranks = [_noon(outcome) for outcome in outcomes], [outcome.rank for outcome in outcomes]
-        self.addItem(pg.InfiniteLine(ranks[0], 0, pg.mkPen(theme.EDGE, style=Qt.PenStyle.DotLine)))
-        self.addItem(pg.PlotCurveItem(times, ranks, pen=pg.mkPen(theme.INK, width=1.5), antialias=True))
+        self.addItem(pg.InfiniteLine(ranks[0], 0, stroke(theme.EDGE, style=Qt.PenStyle.DotLine)))
+        self.addItem(pg.PlotCurveItem(times, ranks, pen=stroke(theme.INK, width=1.5), antialias=True))
 
         def tip(outcome: Outcome) -> str:
             change = change_words(outcome, outcomes, scale)
@@ -148,14 +148,14 @@ class CourseChart(Chart):
         joined = np.array([(s.started.timestamp(), value(s)) for s in known if s.id in counted]).reshape(
             -1, 2
         )
-        self.addItem(pg.PlotCurveItem(*joined.T, pen=pg.mkPen(colour, width=1.5), antialias=True))
+        self.addItem(pg.PlotCurveItem(*joined.T, pen=stroke(colour, width=1.5), antialias=True))
         spots = [
             {
                 "pos": (session.started.timestamp(), value(session)),
                 "data": session,
                 "symbol": symbol or _SYMBOLS[session.kind],
                 "size": self._size * (1.35 if session.kind is Kind.SCREENING and not symbol else 1),
-                "pen": pg.mkPen(colour, width=1.8),
+                "pen": stroke(colour, width=1.8),
                 "brush": colour if session.origin.real else "w",
             }
             for session in known

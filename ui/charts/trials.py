@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout
 from core.cues import Cue
 from core.protocol.trial import Trial
 from ui import theme
-from ui.charts.base import Chart, legend
+from ui.charts.base import Chart, legend, stroke
 from ui.text import tr
 
 _ROWS = {Cue.IMAGERY: 0.75, Cue.IDLE: 0.25}
@@ -40,7 +40,7 @@ class TrialChart(Chart):
     def __init__(self) -> None:
         super().__init__(tr("Trial by trial"), height=90)
         self._threshold = pg.PlotCurveItem(
-            pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine), connect="pairs"
+            pen=stroke(theme.MUTED, style=Qt.PenStyle.DashLine), connect="pairs"
         )
         self.points = pg.ScatterPlotItem(antialias=True)
         self.addItem(self._threshold)
@@ -72,6 +72,6 @@ def _spot(place: int, trial: Trial, size: int) -> dict[str, object]:
         "pos": (place, _ROWS[trial.cue] if trial.probability is None else trial.probability),
         "symbol": "x" if trial.void else "o" if imagery else "s",
         "size": size,
-        "pen": pg.mkPen(theme.AMBER, width=1.6) if wrong else None,
+        "pen": stroke(theme.AMBER, width=1.6) if wrong else None,
         "brush": "w" if wrong else colour,
     }

@@ -1,6 +1,5 @@
 """Comparing methods on one patient's stored sessions."""
 
-import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from app.clinic import Clinic
@@ -11,7 +10,7 @@ from core.evaluation.comparison import DEFAULT_METHODS, DEFAULT_TRIALS
 from core.evaluation.results import BASELINE_METHOD, GROUPS, Evaluation, Summary, paired
 from core.protocol.scoring import percent
 from ui import theme
-from ui.charts.base import Chart
+from ui.charts.base import Chart, stroke
 from ui.tasks import with_progress
 from ui.text import origin_mark, tr
 from ui.widgets.basics import STRETCH, Part, card, label, row
@@ -150,7 +149,7 @@ class CompareDialog(FormDialog):
             self._curves.plot(
                 [s.trials for s in rows],
                 [s.accuracy for s in rows],
-                pen=pg.mkPen(colour, width=2),
+                pen=stroke(colour, width=2),
                 name=method,
                 **look,
             )

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPen
 from app.reports.charts import change_axis
 from core.signals.physiology import BANDS_HZ, Rhythm
 from ui import theme
-from ui.charts.base import Chart
+from ui.charts.base import Chart, stroke
 from ui.text import tr
 
 SIDE_COLOURS = (theme.ACCENT, theme.MUTED)
@@ -25,9 +25,7 @@ def band_name(rhythm: Rhythm) -> str:
 
 
 def side_pen(place: int) -> QPen:
-    return pg.mkPen(
-        SIDE_COLOURS[place], width=2, style=Qt.PenStyle.DashLine if place else Qt.PenStyle.SolidLine
-    )
+    return stroke(SIDE_COLOURS[place], 2, Qt.PenStyle.DashLine if place else Qt.PenStyle.SolidLine)
 
 
 def change_chart(name: str, values: Iterable[float], *, unit: str = "%", dates: bool = False) -> Chart:
@@ -38,5 +36,5 @@ def change_chart(name: str, values: Iterable[float], *, unit: str = "%", dates: 
     chart.getAxis("left").setWidth(AXIS_WIDTH_PX)
     chart.getAxis("left").setStyle(textFillLimits=[(0, 2.0)])
     chart.show_grid()
-    chart.addItem(pg.InfiniteLine(0, angle=0, pen=pg.mkPen(theme.EDGE)))
+    chart.addItem(pg.InfiniteLine(0, angle=0, pen=stroke(theme.EDGE)))
     return chart

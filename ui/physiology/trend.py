@@ -16,7 +16,7 @@ from app.reports.wording import signed
 from core.session import Session
 from core.signals.physiology import FEWEST_TRIALS, Rhythm
 from ui import theme
-from ui.charts.base import DAY_S, Chart, legend
+from ui.charts.base import DAY_S, Chart, legend, stroke
 from ui.physiology.changes import SIDE_COLOURS, band_name, change_chart, side_pen
 from ui.physiology.deferred import Deferred, no_rhythms
 from ui.text import day, origin_mark, tr
@@ -68,7 +68,7 @@ def _card(history: History, trend: Trend, rhythm: Rhythm) -> QWidget:
     ]
     if gaps:
         charts.append(change_chart(tr("Laterality"), (gap for _, gap, _ in gaps), unit="", dates=True))
-        _draw(charts[1], history, gaps, pg.mkPen(theme.INK, width=2), hollow=False)
+        _draw(charts[1], history, gaps, stroke(theme.INK, width=2), hollow=False)
         meaning = (
             tr("Above zero, the fall is larger on the lesioned side")
             if trend.lesion_known
@@ -88,14 +88,14 @@ def _draw(chart: Chart, history: History, points: Sequence[_Point], pen: QPen, *
         [value for _, value, _ in points],
     )
     crowded = len(points) > CROWDED_POINTS
-    pen.setWidthF(1 if crowded else 1.6)
-    chart.plot(times, values, pen=pen, antialias=True)
+    width = 1 if crowded else 1.6
+    chart.plot(times, values, pen=stroke(pen.color(), width, pen.style()), antialias=True)
     marks = pg.ScatterPlotItem(
         times,
         values,
         data=[f"{history.title(session)}, {day(session.started)}: {words}" for session, _, words in points],
         size=4 if crowded else 9,
-        pen=pg.mkPen(pen.color(), width=pen.widthF()),
+        pen=stroke(pen.color(), width),
         brush="white" if hollow else pen.color(),
         hoverable=True,
         tip=lambda x, y, data: data,

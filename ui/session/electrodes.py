@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from core.signals.quality import Grade, SignalCheck
 from ui import theme
-from ui.charts.base import Chart, legend, tint
+from ui.charts.base import Chart, legend, stroke, tint
 from ui.session.head_map import LOOKS, HeadMap
 from ui.text import tr
 from ui.widgets.basics import STRETCH, Choice, button, column, label, row
@@ -78,7 +78,7 @@ class SpectrumChart(Chart):
     def __init__(self) -> None:
         super().__init__(tr("Spectrum"))
         self._each = pg.PlotCurveItem(pen=pg.mkPen(tint(theme.EDGE, 130), width=1))
-        self._median = pg.PlotCurveItem(pen=pg.mkPen(theme.ACCENT, width=2), antialias=True)
+        self._median = pg.PlotCurveItem(pen=stroke(theme.ACCENT, width=2), antialias=True)
         self.addItem(self._each)
         self.addItem(self._median)
         self.setRange(xRange=(0, 68), yRange=(-2.5, 3.5), padding=0)

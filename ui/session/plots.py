@@ -10,7 +10,7 @@ from app.session.monitor import PROBABILITY_S, TRACE_S, Traces
 from core.protocol.status import Status
 from core.protocol.trial import Trial
 from ui import theme
-from ui.charts.base import Chart
+from ui.charts.base import Chart, stroke
 from ui.charts.eeg import CueShading, EegChart, Shade
 from ui.text import tr
 
@@ -43,8 +43,8 @@ class ProbabilityChart(Chart):
         self.show_percent(step=0.5)
         _count_back(self, PROBABILITY_S, 10)
         self._shading = CueShading(self)
-        self._threshold = pg.InfiniteLine(angle=0, pen=pg.mkPen(theme.MUTED, style=Qt.PenStyle.DashLine))
-        self._curve = pg.PlotCurveItem(pen=pg.mkPen(theme.ACCENT, width=2), antialias=True)
+        self._threshold = pg.InfiniteLine(angle=0, pen=stroke(theme.MUTED, style=Qt.PenStyle.DashLine))
+        self._curve = pg.PlotCurveItem(pen=stroke(theme.ACCENT, width=2), antialias=True)
         self.addItem(self._threshold)
         self.addItem(self._curve)
 
