@@ -8,7 +8,7 @@ from core.signals.quality import SignalCheck
 from ui.session.electrodes import ElectrodesCard, SpectrumChart
 from ui.session.plots import LiveEeg
 from ui.text import tr
-from ui.widgets.basics import button, card, column, label, row
+from ui.widgets.basics import button, card, column, label, panel, row, scrolling
 from ui.widgets.dialogs import confirm
 from ui.widgets.notices import Banner
 
@@ -42,7 +42,7 @@ class CheckStep(QWidget):
         self.setLayout(
             column(
                 self.warnings,
-                (row((self.electrodes, 2), (signal, 3), spacing=14), 1),
+                (scrolling(panel(row((self.electrodes, 2), (signal, 3), spacing=14))), 1),
                 row((label(note, "muted", wrap=True), 1), self.start),
                 margin=14,
             )

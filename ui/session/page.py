@@ -152,7 +152,7 @@ class SessionPage(QWidget):
         controls = RunControls(live, self.history, plan.kind, plan.protocol, device_settings(self._clinic))
         self.run = RunStep(live, plan.protocol, controls, self.display)
         self._steps.addWidget(self.run)
-        self._show(scrolling(self.check), Step.CHECK)
+        self._show(self.check, Step.CHECK)
         self.header.show_origin(source.info.origin)
         self._timer.start()
 
@@ -229,9 +229,8 @@ class SessionPage(QWidget):
                 tell(self.window(), tr("The session was stopped"), kept, detail=snapshot.crash, error=True)
             return self.left.emit()
         self.notice.say(kept if alarming else "", "error" if self.live.gate.maybe_on else "warning")
-        self.summary = SummaryStep(self._clinic, snapshot.session.id)
-        self.summary.done.connect(self.left)
-        summary = scrolling(self.summary)
+        self.summary = summary = SummaryStep(self._clinic, snapshot.session.id)
+        summary.done.connect(self.left)
         self._steps.addWidget(summary)
         # Building it and showing it in one go would freeze the window for a tenth of a second.
         QTimer.singleShot(FRAME_MS, self, lambda: self._show(summary, Step.SUMMARY))

@@ -10,7 +10,7 @@ from ui.charts.trials import TrialChart, trial_legend
 from ui.review.notes import NotesCard
 from ui.review.result import EligibilityBanner, result_tiles
 from ui.text import tr
-from ui.widgets.basics import STRETCH, button, card, column, label, row
+from ui.widgets.basics import STRETCH, button, card, column, label, panel, row, scrolling
 
 
 class SummaryStep(QWidget):
@@ -28,12 +28,16 @@ class SummaryStep(QWidget):
         self.finish = button(tr("Done"), self._finish, icon="check", role="primary")
         trials = card(row(label(tr("Trial by trial"), "heading"), STRETCH, trial_legend()), (chart, 1))
         kind = tr("Screening") if session.kind is Kind.SCREENING else tr("Visit")
+        result = column(
+            label(tr("{} saved").format(kind), "title"),
+            self.eligibility,
+            result_tiles(session),
+            (row((trials, 3), (self.notes, 2)), 1),
+            spacing=12,
+        )
         self.setLayout(
             column(
-                label(tr("{} saved").format(kind), "title"),
-                self.eligibility,
-                result_tiles(session),
-                (row((trials, 3), (self.notes, 2)), 1),
+                (scrolling(panel(result)), 1),
                 row(STRETCH, button(tr("Report…"), self._report, icon="file-document-outline"), self.finish),
                 margin=18,
                 spacing=12,
