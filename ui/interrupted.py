@@ -23,7 +23,7 @@ class InterruptedBanner(Banner):
         self.go_on_button = button(
             tr("Go on with it"), lambda: self.go_on.emit(self._sessions[0]), role="primary"
         )
-        self.close_button = button(tr("Close it"), self._close)
+        self.close_button = button(tr("End it there"), self._close)
         super().__init__(self.close_button, self.go_on_button)
         self.setStyleSheet("Banner { border-radius: 0 }")
         self._clinic = clinic
@@ -35,7 +35,10 @@ class InterruptedBanner(Banner):
         for session in self._sessions[:1]:
             self.go_on_button.setVisible(can_go_on(session))
             trials = session.tally.valid_trials + session.tally.void_trials
-            message = tr("The {} of {} on {} was interrupted. Its {} finished trials and its EEG are saved.")
+            message = tr(
+                "The {} of {} on {} was interrupted. Its {} finished trials and its EEG are saved. "
+                "If a stimulator or robot was in use, check that it is off."
+            )
             code = get_patient(self._clinic, session.patient_id).code
             self.say(message.format(session.kind, code, moment(session.started), trials), "warning")
 

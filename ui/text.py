@@ -78,7 +78,7 @@ def origin_mark(origin: Origin) -> str:
 def devices_state(gate: FeedbackGate) -> str:
     if gate.maybe_on:
         return tr("A FEEDBACK DEVICE MAY STILL BE ON: switch it off by hand.")
-    return tr("Devices are off.")
+    return tr("A test pulse is on.") if gate.on else tr("Devices are off.")
 
 
 def side_name(side: Side | None) -> str:

@@ -79,12 +79,15 @@ def reopened_session(clinic: Clinic, session: Session, left_out: Sequence[str]) 
     stored = clinic.store.sessions.get(session.id)
     if stored is None or stored.ending is not Ending.RUNNING:
         raise RepriseError("That session has been closed in the meantime. Start a new one.")
+    done = stored.tally.valid_trials + stored.tally.void_trials
     session = replace(
-        stored, left_out=tuple(n for n in stored.channels if n in (*stored.left_out, *left_out))
+        stored,
+        left_out=tuple(n for n in stored.channels if n in (*stored.left_out, *left_out)),
+        warnings=(*stored.warnings, f"It was interrupted after trial {done}, and then continued."),
     )
     new_detector(session)
     check_disk_space(clinic, session)
-    clinic.store.sessions.change(session.id, left_out=session.left_out)
+    clinic.store.sessions.change(session.id, left_out=session.left_out, warnings=session.warnings)
     clinic.audit("continued an interrupted session", session.patient_id, f"session {session.number}")
     return session
 
@@ -106,7 +109,7 @@ def check_continues(session: Session, source: SourceInfo) -> None:
     if missing or source.origin is not session.origin or abs(source.rate / session.rate - 1) > 0.03:
         raise RepriseError(
             f"The session was begun with {session.source} ({len(session.channels)} electrodes, "
-            f"{session.rate:g} Hz). Connect the same, or close that session and start a new one."
+            f"{session.rate:g} Hz). Connect the same, or end that session and start a new one."
         )
 
 

@@ -168,6 +168,7 @@ def test_an_interrupted_visit_goes_on_where_it_was(start, crashed):
     session, trials = live.snapshot.session, live.snapshot.trials
     assert (session.id, session.ending, session.tally.therapy_trials) == (found.id, Ending.COMPLETED, 44)
     assert list(trials[: len(before)]) == before
+    assert session.warnings == (f"It was interrupted after trial {len(before)}, and then continued.",)
     assert [trial.onset for trial in trials] == sorted(trial.onset for trial in trials)
     decided = [trial.probability for trial in trials if trial.model]
     assert [trial.probability for trial in recompute(crashed, session)] == pytest.approx(decided, abs=1e-9)

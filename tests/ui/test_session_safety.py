@@ -3,8 +3,10 @@
 import os
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from app.settings import DeviceSettings, save_device_settings
 from core.cues import Cue
@@ -14,6 +16,8 @@ from core.session import Ending
 from tests.faulty_amplifier import Wire
 from tests.visits import hold
 from ui.display.view import PatientView, Scene, scene_of
+from ui.session.detection import DetectionControl
+from ui.widgets.basics import Choice
 
 
 @pytest.fixture
@@ -46,7 +50,7 @@ def test_space_pauses_and_escape_stops(therapist, clinic, patient):
     QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
     therapist.reads("End the session now?")
     QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
-    therapist.reads("Screening saved")
+    therapist.reads("Screening saved (stopped early)")
     assert stored(clinic, patient).ending is Ending.STOPPED
 
 
@@ -76,7 +80,7 @@ def test_an_interrupted_session_is_offered_at_the_next_start(launch, quick_clini
     therapist = launch()
     therapist.reads("was interrupted. Its 16 finished trials")
     assert therapist.button("Go on with it")
-    therapist.click("Close it")
+    therapist.click("End it there")
     therapist.until(lambda: therapist.button("Start visit 2"))
     assert stored(quick_clinic, patient).ending is Ending.INTERRUPTED
 
@@ -128,6 +132,62 @@ def test_a_serial_device_fires_only_once_armed_and_the_threshold_is_stored(thera
     heard = os.read(ours, 1000)
     assert heard.count(b"1") == sum(trial.triggered for trial in trials) > 0
     assert heard.endswith(b"0") and b"11" not in heard
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no pseudo-terminals")
+def test_enter_goes_through_a_visit_and_never_arms_or_fires_a_device(therapist, clinic, patient):
+    def press(key, modifier=Qt.KeyboardModifier.NoModifier):
+        therapist.window.activateWindow()
+        therapist.until(therapist.window.isActiveWindow)
+        QTest.keyClick(therapist.window.focusWidget(), key, modifier)
+
+    ours, theirs = os.openpty()
+    save_device_settings(
+        clinic, DeviceSettings(serial_port=os.ttyname(theirs), on_command="1", off_command="0")
+    )
+    hold(clinic, patient)
+    therapist.open_patient(patient.code)
+    therapist.click("Start visit")
+    therapist.choose_source("Virtual patient")
+    therapist.choose("Speed", "16")
+    therapist.session.connect_step.speed.setFocus()
+    press(Qt.Key.Key_Return)
+    therapist.until(lambda: therapist.button("Start calibration"))
+    press(Qt.Key.Key_Return)
+    therapist.click("Test")
+    therapist.reads("A test pulse was sent")
+    therapist.until(lambda: therapist.button("Start therapy"))
+    press(Qt.Key.Key_Return)
+    therapist.until(lambda: not therapist.button("Start therapy"))
+    press(Qt.Key.Key_Return)
+    gate = therapist.session.live.gate
+    assert not gate.armed
+    therapist.until(lambda: therapist.button("Start run 2"))
+    assert os.read(ours, 1000).count(b"1") == 1
+    press(Qt.Key.Key_A, Qt.KeyboardModifier.AltModifier)
+    assert gate.armed
+    press(Qt.Key.Key_Return)
+    therapist.until(lambda: not therapist.button("Start run 2"))
+    assert gate.armed
+
+
+def test_closing_the_patients_display_pauses_and_resuming_opens_it(therapist):
+    start_screening(therapist)
+    therapist.session.display.window.close()
+    therapist.reads("Paused while the patient's display is closed")
+    therapist.click("Resume")
+    therapist.until(lambda: not therapist.session.live.snapshot.status.holds)
+    assert therapist.session.display.window.isVisible()
+
+
+def test_scrolling_past_a_choice_or_the_slider_changes_neither(qtbot):
+    choice, detection = Choice([("Ignore", 0), ("Imagery", 1)]), DetectionControl()
+    nothing = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    for control in (choice, detection.slider):
+        QApplication.sendEvent(
+            control, QWheelEvent(QPointF(), QPointF(), QPoint(), QPoint(0, -120), *nothing)
+        )
+    assert (choice.value, detection.threshold) == (0, 0.5)
 
 
 def test_a_miss_looks_like_rest_and_the_hand_keeps_still_during_a_cue(qtbot):

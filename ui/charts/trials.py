@@ -35,7 +35,7 @@ def outcome_words(trial: Trial) -> str:
 
 
 class TrialChart(Chart):
-    """A decided trial stands at its probability. Until any is decided, there is a row for each cue."""
+    """A decided trial stands at its probability, and a void one at 0. Until then each cue has a row."""
 
     def __init__(self) -> None:
         super().__init__(tr("Trial by trial"), height=90)
@@ -46,30 +46,31 @@ class TrialChart(Chart):
         self.addItem(self._threshold)
         self.addItem(self.points)
 
-    def draw(self, trials: Sequence[Trial], expected: int = 0) -> None:
-        count = max(len(trials), expected, 1)
+    def draw(self, trials: Sequence[Trial], to_come: int = 0) -> None:
+        first, last = (trials[0].number, trials[-1].number + to_come) if trials else (1, max(1, to_come))
+        count, decided = last - first + 1, any(trial.probability is not None for trial in trials)
         self.show_percent(step=0.5)
-        if all(trial.probability is None for trial in trials):
+        if not decided:
             self.set_ticks("left", [(_ROWS[Cue.IMAGERY], tr("Imagery")), (_ROWS[Cue.IDLE], tr("Idle"))])
-        self.setXRange(0.3, count + 0.7, padding=0.01)
+        self.setXRange(first - 0.7, last + 0.7, padding=0.01)
         step = next((step for step in (2, 5, 10, 20, 50) if count <= 8 * step), 100)
-        self.set_ticks("bottom", [(number, str(number)) for number in range(step, count + 1, step)])
-        self.points.setData(
-            [_spot(place, trial, 10 if count < 80 else 7) for place, trial in enumerate(trials, 1)]
+        self.set_ticks(
+            "bottom", [(number, str(number)) for number in range(first, last + 1) if not number % step]
         )
-        judged = [(place, trial.threshold) for place, trial in enumerate(trials, 1) if trial.threshold]
+        self.points.setData([_spot(trial, decided, 10 if count < 80 else 7) for trial in trials])
+        judged = [(trial.number, trial.threshold) for trial in trials if trial.threshold]
         self._threshold.setData(
             [place + side for place, _ in judged for side in (-0.5, 0.5)],
             [level for _, level in judged for _ in range(2)],
         )
 
 
-def _spot(place: int, trial: Trial, size: int) -> dict[str, object]:
+def _spot(trial: Trial, decided: bool, size: int) -> dict[str, object]:
     imagery = trial.cue is Cue.IMAGERY
     colour = theme.RED if trial.void else theme.ACCENT if imagery else theme.MUTED
     wrong = trial.detected is not None and trial.detected != imagery
     return {
-        "pos": (place, _ROWS[trial.cue] if trial.probability is None else trial.probability),
+        "pos": (trial.number, (trial.probability or 0) if decided else _ROWS[trial.cue]),
         "symbol": "x" if trial.void else "o" if imagery else "s",
         "size": size,
         "pen": stroke(theme.AMBER, width=1.6) if wrong else None,

@@ -2,13 +2,14 @@
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from core.patient import Side
 from core.protocol.status import Status
 from ui.display.tones import Tones
 from ui.display.view import PatientView
 from ui.text import tr
+from ui.widgets.basics import button
 
 
 class PatientDisplay(QObject):
@@ -37,7 +38,24 @@ class PatientDisplay(QObject):
             self.window.showFullScreen()
         else:
             self.window.showNormal()
-            (self.window if in_front else self._owner.window()).raise_()
+            front = self.window if in_front else self._owner.window()
+            front.raise_()
+            front.activateWindow()
+
+    def opener(self) -> QPushButton:
+        made = button(tr("Open the patient's display"), self.open, icon="monitor", role="flat")
+        made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        return made
+
+    @property
+    def closed(self) -> bool:
+        return not self.window.isVisible() or self.window.isMinimized()
+
+    @property
+    def note(self) -> str:
+        """What the therapist should know of it before a session."""
+        hidden = tr("With one monitor, the patient's display waits behind this window.")
+        return f"{hidden if len(QGuiApplication.screens()) == 1 else ''} {self.tones.problem}".strip()
 
     def show_status(self, status: Status | None) -> None:
         before = self.mirror.scene

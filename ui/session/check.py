@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.session.monitor import Monitor
 from core.signals.quality import SignalCheck
+from ui.display.window import PatientDisplay
 from ui.session.electrodes import ElectrodesCard, SpectrumChart
 from ui.session.plots import LiveEeg
 from ui.text import tr
@@ -18,7 +19,9 @@ class CheckStep(QWidget):
 
     accepted = Signal(object)
 
-    def __init__(self, monitor: Monitor, start: str, note: str, left_out: tuple[str, ...]) -> None:
+    def __init__(
+        self, monitor: Monitor, start: str, display: PatientDisplay, left_out: tuple[str, ...]
+    ) -> None:
         super().__init__()
         info = monitor.info
         self._monitor = monitor
@@ -43,7 +46,7 @@ class CheckStep(QWidget):
             column(
                 self.warnings,
                 (scrolling(panel(row((self.electrodes, 2), (signal, 3), spacing=14))), 1),
-                row((label(note, "muted", wrap=True), 1), self.start),
+                row((label(display.note, "muted", wrap=True), 1), display.opener(), self.start),
                 margin=14,
             )
         )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from app import amplifiers, virtual
@@ -24,7 +25,7 @@ from ui.session.replay import choose_replay
 from ui.session.wiring import WiringDialog
 from ui.tasks import Task, with_progress
 from ui.text import duration, tr
-from ui.widgets.basics import STRETCH, Choice, button, card, column, label, row
+from ui.widgets.basics import STRETCH, Choice, button, card, column, is_enter, label, row
 from ui.widgets.dialogs import form
 from ui.widgets.notices import Banner
 from ui.widgets.table import Table
@@ -74,10 +75,9 @@ class ConnectStep(QWidget):
         self.notice, self.problem = Banner(), Banner()
         self.notice.say(tr("Looking for amplifiers…"))
         offered = {interrupted.protocol.name: interrupted.protocol} if interrupted else protocols(clinic)
+        # A protocol that was only used for practice must not become the patient's.
         on_course = clinic.demo or any(session.origin is Origin.LIVE for session in history.sessions)
-        usual = (
-            history.course.protocol if on_course else default_protocol(clinic)
-        )  # Not one used for practice.
+        usual = history.course.protocol if on_course else default_protocol(clinic)
         self.protocol = Choice(offered.items(), offered.get(usual.name))
         self.calibration = Choice()
         self.speed = Choice(
@@ -103,7 +103,7 @@ class ConnectStep(QWidget):
         today = card(label(tr("Today"), "heading"), self._form, self._outline, STRETCH, self.problem, self.go)
         self.setLayout(column(row((sources, 2), (today, 1), spacing=14), margin=14))
         self.sources.picked.connect(lambda _: self._offer_calibration(self.calibration.value))
-        self.sources.opened.connect(lambda _: self._connect())
+        self.sources.opened.connect(lambda _: self.go.click())
         self.protocol.currentIndexChanged.connect(lambda _: self._offer_calibration())
         self.calibration.currentIndexChanged.connect(self._show_choice)
         self._offer_calibration()
@@ -111,7 +111,14 @@ class ConnectStep(QWidget):
             self.sources.selectRow(0)
 
     def showEvent(self, event: object) -> None:
+        QTimer.singleShot(0, self, self.setFocus)
         self._search()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if is_enter(event) and self.focusWidget() is not self.sources:
+            self.go.click()
+        else:
+            super().keyPressEvent(event)
 
     def _search(self) -> None:
         if self.isVisible() and not self._searching:

@@ -1,5 +1,6 @@
 """What is happening now, and what the therapist can do about it."""
 
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QProgressBar
 
 from app.history import History
@@ -14,13 +15,15 @@ from ui.charts.weights import WeightsChart
 from ui.session.detection import DetectionControl
 from ui.session.devices import DeviceControl
 from ui.text import score_line, tr
-from ui.widgets.basics import STRETCH, button, column, label, menu_button, row
+from ui.widgets.basics import STRETCH, button, column, is_enter, label, menu_button, row
 from ui.widgets.notices import Banner
 
 MORE_TRIALS = (2, 5, 10)
 
 
 class RunControls(QFrame):
+    """It holds the focus itself, so that Enter starts the run that is offered, or else does nothing."""
+
     def __init__(
         self, live: LiveSession, history: History, kind: Kind, protocol: Protocol, devices: DeviceSettings
     ) -> None:
@@ -29,7 +32,7 @@ class RunControls(QFrame):
         self._history, self._protocol, self._therapy = history, protocol, kind is Kind.VISIT
         self._has_devices = devices.any
         self._shown: tuple[ModelChoice, ...] = ()
-        self._was_waiting = False
+        self._was_waiting = self._could_proceed = False
         self.title, self.detail = label(role="heading"), label(role="muted", wrap=True)
         self._progress = QProgressBar()
         self.proceed = button("", live.proceed, icon="play", role="primary")
@@ -56,8 +59,16 @@ class RunControls(QFrame):
         )
         self.sentence.hide()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if is_enter(event) and self.proceed.isVisible() and not event.isAutoRepeat():
+            self.proceed.click()
+        else:
+            super().keyPressEvent(event)
+
     def refresh(self, snapshot: Snapshot, status: Status) -> None:
         waiting = status.state is State.WAITING
+        if (waiting, status.can_proceed) != (self._was_waiting, self._could_proceed):
+            self.setFocus()
         self.title.setText(self._headline(status))
         self.detail.setText(self._detail(snapshot, status))
         self.detail.setVisible(bool(self.detail.text()))
@@ -79,8 +90,7 @@ class RunControls(QFrame):
         self.devices.refresh(between_runs=waiting or bool(status.holds))
         if waiting and not self._was_waiting:
             self.detection.offer(snapshot.trials, status.threshold)
-            self.proceed.setFocus()
-        self._was_waiting = waiting
+        self._was_waiting, self._could_proceed = waiting, status.can_proceed
         self._show_model(snapshot)
 
     def _headline(self, status: Status) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
 from core.protocol.scoring import score
@@ -13,13 +14,18 @@ from ui.widgets.basics import column, label, row
 STEP = 0.05
 
 
+class _Slider(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling past it must not change it.
+
+
 class DetectionControl(QWidget):
     changed = Signal(float)
 
     def __init__(self) -> None:
         super().__init__()
         self._trials: Sequence[Trial] = ()
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName(tr("How strict detection is"))
         self.slider.setRange(*(round(limit / STEP) for limit in THRESHOLDS))
         self.slider.setPageStep(1)

@@ -2,15 +2,28 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from app.devices import connect_devices
 from app.settings import DeviceSettings
 from core.devices.gate import FeedbackGate
 from core.errors import RepriseError
+from ui import theme
 from ui.text import tr
 from ui.widgets.basics import button, column, label, row
 from ui.widgets.notices import Banner
+
+
+def _only_on_purpose(control: QPushButton, keys: str) -> None:
+    """It never has the focus, so that a stray Enter cannot press it. It has keys of its own instead."""
+    control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    control.setToolTip(keys)
+    shortcut = QShortcut(control)
+    shortcut.setKey(keys)
+    shortcut.setAutoRepeat(False)
+    shortcut.activated.connect(control.click)
 
 
 class DeviceControl(QWidget):
@@ -18,10 +31,15 @@ class DeviceControl(QWidget):
         super().__init__()
         self._gate, self._settings, self._real_eeg = gate, settings, real_eeg
         self._connected = False
-        self.armed = button("", icon="flash-outline")
+        self.armed = button("", icon="flash-outline", role="arm")
+        self.armed.toggled.connect(
+            lambda on: self.armed.setIcon(theme.icon("flash-outline", "white" if on else theme.MUTED))
+        )
         self.armed.setCheckable(True)
         self.armed.clicked.connect(lambda on: self._with_devices(lambda: self._arm(on)))
         self.test = button(tr("Test"), lambda: self._with_devices(self._pulse))
+        _only_on_purpose(self.armed, "Alt+A")
+        _only_on_purpose(self.test, "Alt+T")
         self.state, self.problem = label(role="badge"), Banner()
         self.state.setText(tr("ON"))
         self.setLayout(column(row((self.armed, 1), self.state, self.test), self.problem, spacing=4))
@@ -36,9 +54,7 @@ class DeviceControl(QWidget):
         self.state.setVisible(self._gate.on)
         self.test.setEnabled(between_runs)
         if self._gate.fault:
-            self.problem.say(
-                tr("{} It was disarmed. Check that it is off.").format(self._gate.fault), "error"
-            )
+            self.problem.say(tr("{} It is disarmed. Check that it is off.").format(self._gate.fault), "error")
 
     def _with_devices(self, action: Callable[[], None]) -> None:
         self.problem.say("")
@@ -58,5 +74,7 @@ class DeviceControl(QWidget):
             )
 
     def _pulse(self) -> None:
-        if not self._gate.test() and not self._gate.fault:
+        if self._gate.test():
+            self.problem.say(tr("A test pulse was sent."))
+        elif not self._gate.fault:
             self.problem.say(tr("Wait {:g} s between pulses.").format(self._settings.shortest_pause_s))

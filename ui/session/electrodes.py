@@ -7,6 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
+from core.signals.channels import mirrored
+from core.signals.hemispheres import HAND_AREA
 from core.signals.quality import Grade, SignalCheck
 from ui import theme
 from ui.charts.base import Chart, legend, stroke, tint
@@ -64,7 +66,9 @@ class ElectrodesCard(QFrame):
         self.verdict.setText(tr("{} of {} electrodes are good").format(used - len(lines), used))
         lines += filter(None, [check.note])
         if left_out:
-            lines.append(tr("Left out: {}. Past sessions still serve.").format(", ".join(left_out)))
+            lines.append(tr("Left out: {}. Any past sessions still serve.").format(", ".join(left_out)))
+        for name in sorted({HAND_AREA[0], mirrored(HAND_AREA[0])}.intersection(left_out)):
+            lines.append(tr("{} lies over a hand area, so detection may be worse without it.").format(name))
         advice = "\n".join(lines) or tr("Nothing to put right.")
         if advice != self.advice.toPlainText():
             self.advice.setPlainText(advice)

@@ -36,6 +36,8 @@ class SessionHeader(QFrame):
         self._names = names
         self._steps = {step: label() for step in names}
         self.step: Step | None = None
+        self.unfinished: Step | None = None
+        """The step in which the session was cut short."""
         self.badge, self.time_left = label(role="badge"), label(role="muted")
         self.badge.hide()
         self.pause = button(tr("Pause (Space)"), icon="pause")
@@ -78,7 +80,7 @@ class SessionHeader(QFrame):
         """In a narrow window only the current step is named."""
         roomy = self.width() > 90 * self.fontMetrics().height() * 0.7
         for number, (step, mark) in enumerate(self._steps.items(), 1):
-            done, current = self.step is not None and step < self.step, step is self.step
+            done, current = step < (self.unfinished or self.step or Step.CONNECT), step is self.step
             mark.setText(
                 f"{'✓' if done else number}  {self._names[step] if roomy or current else ''}".strip()
             )

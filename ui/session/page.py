@@ -81,8 +81,10 @@ class SessionPage(QWidget):
 
     def toggle_pause(self) -> None:
         status = self.live.snapshot.status if self.live else None
-        if self.live and status:
+        if self.live and self.display and status:
             self._stop_asked = False
+            if self.display.closed:
+                self.display.open(in_front=False)
             (self.live.resume if status.holds - {Hold.SIGNAL_LOST} else self.live.pause)()
 
     def ask_to_stop(self) -> None:
@@ -147,7 +149,7 @@ class SessionPage(QWidget):
             else tr("Start calibration")
         )
         left_out = self._interrupted.left_out if self._interrupted else ()
-        self.check = CheckStep(live.monitor, start, self.display.tones.problem, left_out)
+        self.check = CheckStep(live.monitor, start, self.display, left_out)
         self.check.accepted.connect(lambda names: live.begin(replace(plan, left_out=names)))
         controls = RunControls(live, self.history, plan.kind, plan.protocol, device_settings(self._clinic))
         self.run = RunStep(live, plan.protocol, controls, self.display)
@@ -159,8 +161,11 @@ class SessionPage(QWidget):
     def _show(self, widget: QWidget, step: Step) -> None:
         if self._steps.indexOf(widget) < 0:
             self._steps.addWidget(widget)
+        arriving = self._steps.currentWidget() is not widget
         self._steps.setCurrentWidget(widget)
         self.header.show_step(step)
+        if arriving:  # Or else the focus would fall on whichever button comes first.
+            widget.setFocus()
         for key in self._keys:
             key.setEnabled(step in (Step.CALIBRATE, Step.THERAPY))
 
@@ -170,6 +175,8 @@ class SessionPage(QWidget):
         status = snapshot.status
         if snapshot.closed:
             return self._closed(snapshot)
+        if self.display.closed and status and status.state is State.RUNNING and not status.holds:
+            self.live.pause()
         self.display.show_status(status)
         if not self.live.refusals.empty():
             self.refusal.say(self.live.refusals.get(), "error")
@@ -208,9 +215,11 @@ class SessionPage(QWidget):
             message = tr(
                 "Paused after several void trials in a row. {}. Look under Electrodes, then resume."
             ).format(reason)
+        elif holds and self.display.closed:
+            message = tr("Paused while the patient's display is closed. {} Resume opens it.").format(kept)
         elif holds:
             message, kind = tr("Paused. {}").format(kept), "info"
-        elif not self.display.window.isVisible():
+        elif self.display.closed:
             message = tr("The patient's display is closed, so they see no cues. Open it again.")
         self.notice.say(message, "error" if self.live.gate.maybe_on else kind)
         self.end.setVisible(self._stop_asked)
@@ -229,6 +238,7 @@ class SessionPage(QWidget):
                 tell(self.window(), tr("The session was stopped"), kept, detail=snapshot.crash, error=True)
             return self.left.emit()
         self.notice.say(kept if alarming else "", "error" if self.live.gate.maybe_on else "warning")
+        self.header.unfinished = None if snapshot.session.ending is Ending.COMPLETED else self.header.step
         self.summary = summary = SummaryStep(self._clinic, snapshot.session.id)
         summary.done.connect(self.left)
         self._steps.addWidget(summary)

@@ -14,7 +14,7 @@ from ui.session.controls import RunControls
 from ui.session.electrodes import ElectrodesCard, SpectrumChart, advice_lines
 from ui.session.plots import LiveEeg, ProbabilityChart, recent_cues
 from ui.text import tr
-from ui.widgets.basics import STRETCH, button, card, column, label, panel, row, scrolling
+from ui.widgets.basics import STRETCH, card, column, label, panel, row, scrolling
 from ui.widgets.notices import Elided
 
 SIDE_WIDTH_PX = 390
@@ -47,15 +47,14 @@ class RunStep(QWidget):
             scrolling(panel(column((eeg, 5), (row((self._probability_card, 2), (trials, 3)), 2)))), tr("Live")
         )
         self.tabs.addTab(scrolling(panel(row((self.electrodes, 1), (spectrum, 1)))), tr("Electrodes"))
-        self.tabs.setCornerWidget(
-            button(tr("Open the patient's display"), display.open, icon="monitor", role="flat")
-        )
+        self.tabs.setCornerWidget(display.opener())
         display.mirror.setFixedHeight(MIRROR_HEIGHT_PX)
         side = panel(column(display.mirror, (scrolling(controls), 1)))
         side.setFixedWidth(SIDE_WIDTH_PX)
         layout = row((self.tabs, 1), side, spacing=14)
         layout.setContentsMargins(14, 10, 14, 14)
         self.setLayout(layout)
+        self.setFocusProxy(controls)
 
     def refresh(self, snapshot: Snapshot, status: Status) -> None:
         self._frame += 1
@@ -83,7 +82,7 @@ class RunStep(QWidget):
             self.electrodes.show_check(check, self._left_out)
             self._spectrum.draw(check)
             advice = advice_lines(check, self._left_out)
-            self.signal.show_text(f"⚠ {advice[0]}" if advice else tr("✓ All electrodes are good"))
+            self.signal.show_text(f"⚠ {advice[0]}" if advice else tr("✓ All electrodes in use are good"))
             self.tabs.setTabText(
                 1, tr("Electrodes ({} to check)").format(len(advice)) if advice else tr("Electrodes")
             )
@@ -92,7 +91,7 @@ class RunStep(QWidget):
         self._drawn_trials, last = len(snapshot.trials), snapshot.trials[-1] if snapshot.trials else None
         stage = last.stage if last else Stage.CALIBRATION
         shown = [trial for trial in snapshot.trials if trial.stage is stage]
-        self.trials.draw(shown, len(shown) + status.trials_left)
+        self.trials.draw(shown, status.trials_left)
         self._last_trial.setText(tr("Last: {}").format(outcome_words(last).partition(":")[0]) if last else "")
 
     def _leave_out(self, name: str) -> None:

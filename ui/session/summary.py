@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QWidget
 
 from app.clinic import Clinic
 from app.history import history, review
-from core.session import Kind
+from core.session import Ending, Kind
 from ui.charts.trials import TrialChart, trial_legend
 from ui.review.notes import NotesCard
 from ui.review.result import EligibilityBanner, result_tiles
-from ui.text import tr
+from ui.text import ending_name, tr
 from ui.widgets.basics import STRETCH, button, card, column, label, panel, row, scrolling
 
 
@@ -28,13 +28,15 @@ class SummaryStep(QWidget):
         self.finish = button(tr("Done"), self._finish, icon="check", role="primary")
         trials = card(row(label(tr("Trial by trial"), "heading"), STRETCH, trial_legend()), (chart, 1))
         kind = tr("Screening") if session.kind is Kind.SCREENING else tr("Visit")
+        early = "" if session.ending is Ending.COMPLETED else f" ({ending_name(session.ending).lower()})"
         result = column(
-            label(tr("{} saved").format(kind), "title"),
+            label(tr("{} saved").format(kind) + early, "title"),
             self.eligibility,
             result_tiles(session),
             (row((trials, 3), (self.notes, 2)), 1),
             spacing=12,
         )
+        self.setFocusProxy(self.notes.notes)
         self.setLayout(
             column(
                 (scrolling(panel(result)), 1),

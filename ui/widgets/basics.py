@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -62,6 +63,10 @@ def button(
     return made
 
 
+def is_enter(event: QKeyEvent) -> bool:
+    return event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
 def menu_button(
     text: str, entries: Iterable[tuple[str, Callable[[], object]]], *, icon: str = "", role: str = ""
 ) -> QPushButton:
@@ -79,7 +84,11 @@ class Choice(QComboBox):
     def __init__(self, options: Iterable[tuple[str, Any]] = (), chosen: Any = None) -> None:
         super().__init__()
         self._values: list[Any] = []
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.offer(options, chosen)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling past it must not change it.
 
     def offer(self, options: Iterable[tuple[str, Any]], chosen: Any = None) -> None:
         listed = list(options)
