@@ -2,6 +2,9 @@
 
 import unicodedata
 
+_STROKED = str.maketrans("łøđħ\N{LATIN SMALL LETTER DOTLESS I}", "lodhi")
+"""Letters that Unicode does not take apart."""
+
 
 def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
@@ -9,4 +12,5 @@ def folded(text: str) -> str:
 
 def searchable(text: str) -> str:
     """Folded and without accents, so that typing `jose` finds `José`."""
-    return "".join(c for c in unicodedata.normalize("NFD", folded(text)) if not unicodedata.combining(c))
+    apart = unicodedata.normalize("NFD", folded(text)).translate(_STROKED)
+    return "".join(c for c in apart if not unicodedata.combining(c))

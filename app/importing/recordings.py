@@ -139,6 +139,10 @@ def _describe(
         )
     if not EARLIEST_SESSION <= started.date() <= date.today():
         raise RepriseError(f"The session's date, {started.date()}, cannot be right. Set it (--date).")
+    if patient.stroke_date and started.date() < patient.stroke_date:
+        warnings.append(
+            "It is dated before the stroke. If it is not this patient's, exclude it from calibration."
+        )
     return Session(
         id=session_id,
         patient_id=patient.id,

@@ -64,7 +64,7 @@ def trial_chart(trials: Sequence[Trial]) -> Chart:
     series = [
         Series("dashed", "muted", steps, "Threshold"),
         Series("circle", "accent", points(Cue.IMAGERY), "Imagery"),
-        Series("ring", "amber", points(Cue.IDLE), "Idle"),
+        Series("square", "muted", points(Cue.IDLE), "Idle"),
         Series("cross", "red", [(t.number, 0) for t in shown if t.void], "Void"),
     ]
     return Chart("Probability of imagery", Axis(first - 1, last + 1, ticks, "Trial"), _PERCENT, series, 36)

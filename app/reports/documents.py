@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from app.clinic import Clinic
@@ -82,8 +82,9 @@ def subject(session: Session | None, identified: bool) -> str:
 
 
 def suggested_name(session: Session | None, suffix: str) -> str:
-    """It holds no identity."""
-    return f"reprise-{f'session-{session.number}' if session else 'course'}{suffix}"
+    """It holds no identity. The time of saving tells one patient's file from another's."""
+    what = f"session-{session.number}" if session else "course"
+    return f"reprise-{what}-{datetime.now():%Y-%m-%d-%H%M%S}{suffix}"
 
 
 def _body(

@@ -153,7 +153,9 @@ def _void_reasons(trials: Sequence[Trial]) -> list[Block]:
 def _detector(history: History, model: ModelChoice, last: ModelChoice) -> list[Block]:
     words = [model.sentence, *([last.sentence] if last is not model and last.near_chance else [])]
     method = METHODS[model.method].title if model.method in METHODS else model.method
-    words.append(f"Method: {method}" + ("." if model.r is None else f", r\u00a0=\u00a0{model.r:.2f}."))
+    words.append(f"Method: {method}.")
+    if model.r is not None:
+        words.append(f"Today's trials weigh r\u00a0=\u00a0{model.r:.2f}, and past sessions the rest.")
     weights = sorted(history.weights(model), key=lambda named: -named[1])
     if len(weights) > MOST_SOURCES_NAMED:
         rest = weights[MOST_SOURCES_NAMED - 1 :]
@@ -174,7 +176,7 @@ def _notes(session: Session, identified: bool) -> list[Block]:
         "Therapist's notes": session.notes,
         "Reason for the judgement on eligibility": session.override_reason,
         "Reason for not calibrating with it": session.excluded,
-        "Warnings about the signal": "\n".join(session.warnings),
+        "Warnings about the recording": "\n".join(session.warnings),
     }
     return notes + [Note(label, text) for label, text in typed.items() if identified and text.strip()]
 

@@ -72,6 +72,13 @@ def test_several_files_make_one_session_and_the_same_recording_twice_is_noticed(
     cli.ok("verify")
 
 
+def test_a_recording_from_before_the_stroke_is_pointed_out(data, clinic):
+    for stroke, warned in ((date(2021, 11, 3), False), (date(2021, 11, 4), True)):
+        patient = new_patient(clinic, str(stroke), stroke_date=stroke)
+        (session,) = import_sessions(clinic, patient, [PastSession(runs_of("sub-03")[:1])], Reading(CUES))
+        assert any("before the stroke" in warning for warning in session.warnings) == warned
+
+
 def test_a_bids_person_makes_a_course(data, clinic, patient, cli):
     cli.ok("import", data / "mi-vs-rest" / "sub-02", "--patient", patient.code, *CUE_FLAGS)
     assert [session["trials"] for session in cli.json("history", "--patient", patient.code)] == [

@@ -34,17 +34,17 @@ def test_an_invalid_patient_is_refused_with_the_cause(clinic, patient, wrong, ca
 
 
 def test_searching_takes_text_as_text(clinic):
-    for code, name in (("A_1", "Tést Ünö"), ("AB1", "100% O'Test"), ("C", "测试")):
+    for code, name in (("A_1", "Tést Ünö Łø"), ("AB1", "100% O'Test"), ("C", "测试")):
         new_patient(clinic, code, name=name)
     update_patient(clinic, replace(new_patient(clinic, "D"), archived=True))
     found = {
         text: [s.patient.code for s in standings(clinic, text)]
-        for text in ("a_", "%", "uno test", "o'", "测", "'; --")
+        for text in ("a_", "%", "uno test lo", "o'", "测", "'; --")
     }
     assert found == {
         "a_": ["A_1"],
         "%": ["AB1"],
-        "uno test": ["A_1"],
+        "uno test lo": ["A_1"],
         "o'": ["AB1"],
         "测": ["C"],
         "'; --": [],

@@ -38,6 +38,7 @@ def test_a_wrong_password_is_refused_and_the_recovery_key_sets_a_new_one(therapi
         {"Recovery key": therapist.recovery_key, "New password": "found again", "Again": "found again"}
     )
     therapist.click("Set the password")
+    therapist.reads("The new password is set")
     therapist.sign_in(password="found again")
     therapist.reads("Test clinic")
 

@@ -170,6 +170,7 @@ def test_a_dropped_patient_list_is_previewed_and_asks_about_its_dates(launch, cl
     therapist.reads("day first or month first")
     therapist.front.date_order.choose("mdy")
     therapist.reads("Rows with errors: 1")
+    therapist.reads('Line 3: The affected side "up"')
     assert not therapist.button("Import")
     listed.write_text(listed.read_text().replace("up", "R"))
     therapist.click("Read the file again")

@@ -70,11 +70,9 @@ class DayAxis(pg.AxisItem):
         return [(days * DAY_S, [noon for noon in noons if low <= noon <= high])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        with_year = spacing >= 28 * DAY_S
-        return [
-            f"{when.day} {when:%b %Y}" if with_year else f"{when.day} {when:%b}"
-            for when in map(datetime.fromtimestamp, values)
-        ]
+        days = [datetime.fromtimestamp(value) for value in values]
+        with_year = spacing >= 28 * DAY_S or any(when.year != datetime.now().year for when in days)
+        return [f"{when.day} {when:%b %Y}" if with_year else f"{when.day} {when:%b}" for when in days]
 
 
 def stroke(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:

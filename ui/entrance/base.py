@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 from core import NOT_A_MEDICAL_DEVICE
 from ui import theme
 from ui.text import tr
-from ui.widgets.basics import STRETCH, card, column, label, row
+from ui.widgets.basics import STRETCH, card, column, is_enter, label, row
 from ui.widgets.dialogs import Field, form
 from ui.widgets.notices import Banner
 
@@ -46,9 +46,11 @@ class Entrance(QWidget):
         self.setLayout(column(STRETCH, row(STRETCH, middle, STRETCH), footnote, STRETCH, margin=10))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if is_enter(event):
             self.confirm.click()
 
     def fail(self, why: str) -> None:
         self.confirm.setEnabled(True)
+        if isinstance(self.focusWidget(), QPushButton):
+            self.setFocus()
         self.problem.say(why, "error")

@@ -27,7 +27,7 @@ class SignIn(Entrance):
         others = [
             button(
                 tr("Forgotten password…"),
-                lambda: RecoverDialog(self, folder, self.user.text()).open(),
+                self._recover,
                 role="flat",
             )
         ]
@@ -47,6 +47,17 @@ class SignIn(Entrance):
             others,
         )
         self.setFocusProxy(self.password if locked_for else self.user)
+
+    def _recover(self) -> None:
+        dialog = RecoverDialog(self, self._folder, self.user.text())
+
+        def recovered() -> None:
+            self.user.setText(dialog.user.text())
+            self.password.setFocus()
+            self.problem.say(tr("The new password is set. Sign in with it."), "good")
+
+        dialog.accepted.connect(recovered)
+        dialog.open()
 
     def _sign_in(self) -> None:
         folder, user, password = self._folder, self.user.text(), self.password.text()

@@ -52,7 +52,7 @@ class PatientListImport(FormDialog):
         self.table.setMinimumHeight(330)
         options = row(label(tr("Dates")), (self.date_order, 1), label(tr("Alphabet")), (self.encoding, 1))
         again = button(tr("Read the file again"), self.read, icon="refresh")
-        parts: list[Part] = [options, (self.table, 1), self.notes]
+        parts: list[Part] = [options, self.notes, (self.table, 1)]
         super().__init__(
             parent,
             tr("Import patients from {}").format(path.name),
@@ -64,9 +64,11 @@ class PatientListImport(FormDialog):
         )
         self.date_order.currentIndexChanged.connect(self.read)
         self.encoding.currentIndexChanged.connect(self.read)
+        self.table.picked.connect(self._explain)
 
     def open(self) -> None:
         super().open()
+        self.table.setMinimumHeight(120)  # It has set the dialog's size, and now makes room for messages.
         self.read()
 
     def read(self) -> None:
@@ -93,13 +95,15 @@ class PatientListImport(FormDialog):
         self.notes.say("\n".join(preview.notes), "warning" if isinstance(found, str) else "info")
         self.problem.say("")
         if preview.faulty:
-            self.complain(
-                tr("Rows with errors: {}. Correct them in the file, then read it again.").format(
-                    len(preview.faulty)
-                )
-            )
+            self._explain(preview.faulty[0])
         self.confirm.setEnabled(bool(preview.new and not preview.faulty))
         self.confirm.setText(tr("Import {}").format(len(preview.new) or "").strip())
+
+    def _explain(self, listed: ListedPatient | None) -> None:
+        """In full, since the table has room only for its beginning."""
+        if listed and listed.errors:
+            message = tr("Rows with errors: {}. Correct them in the file, then read it again.\nLine {}: {}")
+            self.complain(message.format(len(self._preview.faulty), listed.line, " ".join(listed.errors)))
 
     def _import(self) -> None:
         import_patients(self._clinic, self._preview)

@@ -32,19 +32,21 @@ class Overview(QWidget):
         self._groups: list[Callable[[list[Standing]], None]] = []
         self.due = self._group(
             tr("Due"),
-            tr("Their next visit is today or overdue."),
+            tr("Patients whose next visit is today or overdue."),
             lambda s: s.course.next_step is NextStep.VISIT and (s.course.due or today) <= today,
             (tr("Due since"), lambda s: _marked(s, day(s.course.due or today))),
         )
         self.behind = self._group(
             tr("Falling behind"),
-            tr("{} or more visits short of the planned course.").format(BEHIND_BY_VISITS),
+            tr("Patients who are {} or more visits short of their planned course.").format(BEHIND_BY_VISITS),
             lambda s: s.course.visits_behind(today) >= BEHIND_BY_VISITS,
             (tr("Behind by"), lambda s: _marked(s, tr("{} visits").format(s.course.visits_behind(today)))),
         )
         self.at_chance = self._group(
             tr("At chance"),
-            tr("None of their last {} visits was better than chance.").format(VISITS_AT_CHANCE),
+            tr("Patients who did no better than chance in any of their last {} visits.").format(
+                VISITS_AT_CHANCE
+            ),
             lambda s: s.course.at_chance,
             (tr("Latest accuracy"), latest_result),
         )

@@ -139,7 +139,10 @@ class PatientPage(QWidget):
         patient = self.history.patient
         entries: list[tuple[str, Callable[[], object]]] = [
             (tr("Edit patient…"), lambda: self._edit(lambda _: self.changed.emit())),
-            (tr("Screen again"), partial(self._start, Kind.SCREENING)),
+            (
+                tr("Screen again") if self.history.course.screening else tr("Screen"),
+                partial(self._start, Kind.SCREENING),
+            ),
             (tr("Import recordings…"), self._choose_recordings),
             (
                 tr("Import a BIDS folder…"),

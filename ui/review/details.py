@@ -52,8 +52,9 @@ def model_card(review: Review, history: History) -> QFrame:
     session, parts = review.session, list[Part]()
     if model := review.model:
         info = METHODS.get(model.method)
-        method = f"{model.method}: {info.title}" if info else model.method
-        share = tr(" Today's share, r, is {:.2g}.").format(model.r) if model.r is not None else ""
+        method = f"{info.title} [{model.method}]" if info else model.method
+        share = tr(" Today's trials weigh r = {:.2f}, and past sessions the rest.")
+        share = "" if model.r is None else share.format(model.r)
         chart = WeightsChart(most_bars=8)
         chart.draw(history.weights(model))
         parts += [label(tr("Detector"), "heading"), label(f"{method}.{share}", wrap=True), chart]

@@ -23,7 +23,8 @@ class NotesCard(QFrame):
         self.notes.setPlaceholderText(tr("Saved as you type"))
         ends = {FATIGUE[0]: tr(" (not tired)"), FATIGUE[1]: tr(" (exhausted)")}
         ratings = [
-            (f"{rating}{ends.get(rating, '')}", rating) for rating in range(FATIGUE[0], FATIGUE[1] + 1)
+            (tr("{} of {}").format(rating, FATIGUE[1]) + ends.get(rating, ""), rating)
+            for rating in range(FATIGUE[0], FATIGUE[1] + 1)
         ]
         self.fatigue = Choice([(tr("Not rated"), None), *ratings], session.fatigue)
         self._saved = self._typed()

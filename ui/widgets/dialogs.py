@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -24,6 +24,9 @@ from ui.widgets.basics import STRETCH, Part, button, column, label, panel, row, 
 from ui.widgets.notices import Banner
 
 Field = tuple[str, QWidget | QLayout]
+
+_saved_in: list[str] = []
+"""The folder of the last export. Qt's own memory would lead to that of the last import."""
 
 
 def tell(
@@ -188,13 +191,17 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
 
 def choose_target(parent: QWidget, title: str, suggestion: str, kinds: str) -> Path | None:
     """A file to write. `kinds` is like `CSV (*.csv);;Excel (*.xlsx)`, and supplies a missing suffix."""
-    dialog = QFileDialog(parent, title, "", kinds)
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folder = next(path for path in (*_saved_in, documents, str(Path.home()), "") if Path(path).is_dir())
+    dialog = QFileDialog(parent, title, folder, kinds)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.selectFile(suggestion)
     dialog.setDefaultSuffix(Path(suggestion).suffix[1:])
     dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.rpartition(".")[2].rstrip(")")))
     chosen = dialog.selectedFiles() if dialog.exec() else []
     dialog.deleteLater()
+    if chosen:
+        _saved_in[:] = [str(Path(chosen[0]).parent)]
     return Path(chosen[0]) if chosen else None
 
 

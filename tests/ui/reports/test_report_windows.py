@@ -60,7 +60,8 @@ def test_what_is_saved_follows_the_latest_choices(qtbot, window, clinic, patient
     monkeypatch.setattr(preview, "choose_target", lambda parent, title, name, kinds: tmp_path / name)
     qtbot.mouseClick(dialog.save, Qt.MouseButton.LeftButton)
     assert "Saved" in wait(qtbot, dialog.banner.text)
-    assert patient.name not in page_texts((tmp_path / "reprise-session-1.pdf").read_bytes())[0]
+    (saved,) = tmp_path.glob("reprise-session-1-*.pdf")
+    assert patient.name not in page_texts(saved.read_bytes())[0] and patient.code not in saved.name
     assert last_audit(clinic) == ("exported a report", "session 1, identity left out")
     monkeypatch.setattr(preview, "choose_target", lambda *_: tmp_path / "absent" / "a.pdf")
     dialog.save.click()
@@ -87,7 +88,8 @@ def test_a_spreadsheet_is_exported_as_chosen(qtbot, window, clinic, patient, tmp
     form.findChild(QCheckBox).setChecked(True)
     form.confirm.click()
     assert "Saved" in wait(qtbot, lambda: window.findChild(QMessageBox)).text()
-    written = (tmp_path / "reprise-course.csv").read_text("utf-8")
+    (saved,) = tmp_path.glob("reprise-course-*.csv")
+    written = saved.read_text("utf-8")
     assert len(written.splitlines()) == 1 + 18 and patient.code not in written
 
 
