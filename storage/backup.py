@@ -56,7 +56,8 @@ class BackupResult:
 
 def read_manifest(folder: Path) -> Manifest:
     if not (folder / MANIFEST).is_file():
-        raise StorageError(f"{folder} holds no Reprise backup.")
+        hint = " The folder above it does." if (folder.parent / MANIFEST).is_file() else ""
+        raise StorageError(f"{folder} holds no Reprise backup.{hint}")
     try:
         content = json.loads((folder / MANIFEST).read_bytes())
         if content["format"] > keyring.FORMAT:

@@ -141,7 +141,8 @@ def _describe(
         raise RepriseError(f"The session's date, {started.date()}, cannot be right. Set it (--date).")
     if patient.stroke_date and started.date() < patient.stroke_date:
         warnings.append(
-            "It is dated before the stroke. If it is not this patient's, exclude it from calibration."
+            f"The recording of {started.date()} is from before the stroke. "
+            "If it is not this patient's, exclude it from calibration."
         )
     return Session(
         id=session_id,

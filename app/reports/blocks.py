@@ -47,7 +47,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """`mark` is line, dashed, circle, ring, diamond, square, cross, dash, whisker, area or bar.
+    """`mark` is line, dashed, circle, ring, diamond, square, box, cross, dash, whisker, area or bar.
 
     A point is (x, y), or (x, low, high) for a whisker, or (left, right) for an area.
     """

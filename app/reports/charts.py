@@ -56,15 +56,19 @@ def trial_chart(trials: Sequence[Trial]) -> Chart:
     shown = [trial for trial in trials if trial.stage in stages]
     first, last = shown[0].number, shown[-1].number
 
-    def points(cue: Cue) -> list[tuple[float, float]]:
-        return [(t.number, 100 * (t.probability or 0)) for t in decided if t.cue is cue]
+    def points(cue: Cue, *, detected: bool) -> list[tuple[float, float]]:
+        return [
+            (t.number, 100 * (t.probability or 0)) for t in decided if (t.cue, t.detected) == (cue, detected)
+        ]
 
     steps = [(t.number + edge, 100 * (t.threshold or 0)) for t in decided for edge in (-0.5, 0.5)]
     ticks = [(tick, str(tick)) for tick in round_ticks(first, last, 10) if first <= tick <= last]
     series = [
         Series("dashed", "muted", steps, "Threshold"),
-        Series("circle", "accent", points(Cue.IMAGERY), "Imagery"),
-        Series("square", "muted", points(Cue.IDLE), "Idle"),
+        Series("circle", "accent", points(Cue.IMAGERY, detected=True), "Hit"),
+        Series("ring", "amber", points(Cue.IMAGERY, detected=False), "Miss"),
+        Series("square", "muted", points(Cue.IDLE, detected=False), "Correctly idle"),
+        Series("box", "amber", points(Cue.IDLE, detected=True), "False trigger"),
         Series("cross", "red", [(t.number, 0) for t in shown if t.void], "Void"),
     ]
     return Chart("Probability of imagery", Axis(first - 1, last + 1, ticks, "Trial"), _PERCENT, series, 36)

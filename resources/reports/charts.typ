@@ -13,6 +13,7 @@
   if kind == "circle" { centred(circle(radius: r, fill: colour)) }
   if kind == "ring" { centred(circle(radius: r, fill: white, stroke: 0.4 * r + colour)) }
   if kind == "square" { centred(square(size: 2 * r, fill: colour)) }
+  if kind == "box" { centred(square(size: 2 * r, fill: white, stroke: 0.4 * r + colour)) }
   if kind == "diamond" {
     let d = 1.5 * r
     place(polygon(fill: colour, (0pt, -d), (d, 0pt), (0pt, d), (-d, 0pt)))

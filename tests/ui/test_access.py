@@ -111,6 +111,8 @@ def test_a_backup_is_made_shown_and_restored_on_a_new_computer(therapist, launch
         elsewhere.click("Restore a backup")
     elsewhere.fill({"Administrator": USER, "Password": PASSWORD})
     elsewhere.click("Restore")
+    elsewhere.reads("restored in full")
+    elsewhere.click("OK")
     elsewhere.sign_in()
     elsewhere.open_patient("TEST-1")
     elsewhere.reads("Test Patient")

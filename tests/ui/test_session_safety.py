@@ -166,9 +166,24 @@ def test_enter_goes_through_a_visit_and_never_arms_or_fires_a_device(therapist, 
     assert os.read(ours, 1000).count(b"1") == 1
     press(Qt.Key.Key_A, Qt.KeyboardModifier.AltModifier)
     assert gate.armed
-    press(Qt.Key.Key_Return)
+    display = therapist.session.display
+    display.open()
+    therapist.until(display.window.isActiveWindow)
+    QTest.keyClick(display.window, Qt.Key.Key_Return)
     therapist.until(lambda: not therapist.button("Start run 2"))
     assert gate.armed
+    QTest.keyClick(display.window, Qt.Key.Key_A, Qt.KeyboardModifier.AltModifier)
+    assert not gate.armed
+
+
+def test_enter_neither_undoes_a_stop_nor_ends_the_session(therapist):
+    start_screening(therapist)
+    therapist.window.activateWindow()
+    therapist.until(therapist.window.isActiveWindow)
+    for name, shown in (("Pause", "Paused"), ("Stop", "End the session now?")):
+        therapist.click(name)
+        therapist.reads(shown)
+        assert therapist.window.focusWidget() is therapist.session.run.controls
 
 
 def test_closing_the_patients_display_pauses_and_resuming_opens_it(therapist):

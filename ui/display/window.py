@@ -13,9 +13,13 @@ from ui.widgets.basics import button
 
 
 class PatientDisplay(QObject):
-    """`cue_drawn` comes from the patient's window, or from the mirror while that is not on a screen."""
+    """`cue_drawn` comes from the patient's window, or from the mirror while that is not on a screen.
+
+    `entered` says that Enter was pressed in the patient's window.
+    """
 
     cue_drawn = Signal(float)
+    entered = Signal()
 
     def __init__(self, owner: QWidget, side: Side | None, task: str) -> None:
         super().__init__(owner)
@@ -29,6 +33,8 @@ class PatientDisplay(QObject):
         self.window.cue_drawn.connect(self.cue_drawn)
         self.mirror.cue_drawn.connect(self._mirror_drew)
         QShortcut(Qt.Key.Key_F11, self.window).activated.connect(self._toggle_full_screen)
+        for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            QShortcut(key, self.window, autoRepeat=False).activated.connect(self.entered)
 
     def open(self, *, in_front: bool = True) -> None:
         """Full screen on a second monitor. With only one, it must not cover Stop unless asked for."""
@@ -37,7 +43,8 @@ class PatientDisplay(QObject):
             self.window.setGeometry(others[0].geometry())
             self.window.showFullScreen()
         else:
-            self.window.showNormal()
+            self.window.setWindowState(self.window.windowState() & ~Qt.WindowState.WindowMinimized)
+            self.window.setVisible(True)
             front = self.window if in_front else self._owner.window()
             front.raise_()
             front.activateWindow()

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from app.backups import restore_clinic
+from app.backups import backup_needs_password, restore_clinic
 from app.clinic import exists
+from core.errors import RepriseError
 from core.progress import Progress
 from ui.tasks import with_progress
 from ui.text import tr
@@ -17,7 +18,12 @@ from ui.widgets.dialogs import FormDialog, form, password_field, tell
 
 def offer_restore(parent: QWidget, folder: Path, restored: Callable[[], object]) -> None:
     if source := dialogs.choose_folder(parent, tr("Choose the backup's folder")):
-        RestoreDialog(parent.window(), source, folder, restored).open()
+        try:
+            backup_needs_password(source)
+        except RepriseError as error:
+            tell(parent.window(), tr("Restore a backup"), str(error), error=True)
+        else:
+            RestoreDialog(parent.window(), source, folder, restored).open()
 
 
 class RestoreDialog(FormDialog):
@@ -78,4 +84,10 @@ class RestoreDialog(FormDialog):
                 message.format(len(problems)),
                 detail="\n".join(problems),
                 error=True,
+            )
+        else:
+            tell(
+                self._owner,
+                tr("Restored"),
+                tr("The clinic was restored in full from {}.").format(self._source),
             )

@@ -104,10 +104,14 @@ class PatientPage(QWidget):
         course = self.history.course
         if course.next_step is NextStep.NOT_ELIGIBLE:
             banner = Banner(button(tr("Open the screening"), lambda: self.opened.emit(course.screening)))
-            banner.say(
-                tr("The screening did not find this patient eligible. You can override that, with a reason."),
-                "warning",
+            why = tr(
+                "The screening did not find this patient eligible. You can override that, with a reason."
             )
+            if course.screening and course.screening.override is not None:
+                why = tr("Not eligible, by the therapist's decision: {}").format(
+                    course.screening.override_reason[:300]
+                )
+            banner.say(why, "warning")
             return banner
         banner = Banner()
         if self.history.patient.archived:
@@ -158,7 +162,9 @@ class PatientPage(QWidget):
         return menu_button(tr("More"), entries, icon="dots-horizontal")
 
     def _start(self, kind: Kind) -> None:
-        if self.history.patient.affected_side:
+        if self.history.patient.archived:
+            dialogs.tell(self, tr("Archived"), tr("Take this patient out of the archive first, under More."))
+        elif self.history.patient.affected_side:
             self.start.emit(kind)
         else:
             self._edit(lambda _: self.start.emit(kind)).complain(

@@ -51,12 +51,11 @@ class RunControls(QFrame):
             self._progress,
             self.detail,
             row((self.proceed, 1), self.more),
+            self.devices,
             self.trouble,
             self.sentence,
         )
-        self.setLayout(
-            column(*parts, self.weights, self.detection, self.devices, STRETCH, margin=14, spacing=7)
-        )
+        self.setLayout(column(*parts, self.weights, self.detection, STRETCH, margin=14, spacing=7))
         self.sentence.hide()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

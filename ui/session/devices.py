@@ -22,6 +22,7 @@ def _only_on_purpose(control: QPushButton, keys: str) -> None:
     control.setToolTip(keys)
     shortcut = QShortcut(control)
     shortcut.setKey(keys)
+    shortcut.setContext(Qt.ShortcutContext.ApplicationShortcut)  # The patient's display may be in front.
     shortcut.setAutoRepeat(False)
     shortcut.activated.connect(control.click)
 

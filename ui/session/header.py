@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from core.patient import Patient
@@ -43,6 +44,8 @@ class SessionHeader(QFrame):
         self.pause = button(tr("Pause (Space)"), icon="pause")
         self.stop = button(tr("Stop (Esc)"), icon="stop", role="danger")
         self.leave = button(tr("Cancel"))
+        for control in (self.pause, self.stop):  # They have keys. With the focus, Enter could undo a stop.
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._paused = False
         who = column(
             Elided(patient.title, "heading"), Elided(f"{patient.code} · {title}", "muted"), spacing=0

@@ -57,6 +57,8 @@ class SessionPage(QWidget):
         )
         self.end = button(tr("End the session"), self._end, role="danger")
         self.go_on = button(tr("Resume"), self.toggle_pause, icon="play")
+        for control in (self.end, self.go_on):  # Like Stop and Pause, whose keys they share.
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.notice, self.refusal = Banner(self.go_on, self.end), Banner()
         self.connect_step = ConnectStep(clinic, history, kind, interrupted)
         self._steps = QStackedWidget()
@@ -84,7 +86,7 @@ class SessionPage(QWidget):
         if self.live and self.display and status:
             self._stop_asked = False
             if self.display.closed:
-                self.display.open(in_front=False)
+                self.display.open()
             (self.live.resume if status.holds - {Hold.SIGNAL_LOST} else self.live.pause)()
 
     def ask_to_stop(self) -> None:
@@ -112,6 +114,12 @@ class SessionPage(QWidget):
             shortcut.activated.connect(action)
         return shortcuts
 
+    def _start_what_is_offered(self) -> None:
+        assert self.check and self.run
+        for start in (self.check.start, self.run.controls.proceed):
+            if start.isVisible():
+                start.click()
+
     def _end(self) -> None:
         if self.live and self.busy:
             self.live.stop()
@@ -130,6 +138,7 @@ class SessionPage(QWidget):
             return self.connect_step.problem.say(str(error), "error")
         self.display = PatientDisplay(self, self.history.patient.affected_side, plan.protocol.task)
         self.display.cue_drawn.connect(live.cue_drawn)
+        self.display.entered.connect(self._start_what_is_offered)
         self.display.open(in_front=False)
         self._keys += self._bind_keys(self.display.window)
         if (
