@@ -55,6 +55,10 @@ class Tally:
     calibration_s: float = 0.0
     therapy_s: float = 0.0
 
+    @property
+    def all_trials(self) -> int:
+        return self.valid_trials + self.void_trials
+
     @classmethod
     def of(cls, trials: Sequence[Trial], protocol: Protocol) -> "Tally":
         therapy = [trial for trial in trials if trial.stage is Stage.THERAPY]

@@ -34,7 +34,7 @@ class InterruptedBanner(Banner):
         self.say("")
         for session in self._sessions[:1]:
             self.go_on_button.setVisible(can_go_on(session))
-            trials = session.tally.valid_trials + session.tally.void_trials
+            trials = session.tally.all_trials
             message = tr(
                 "The {} of {} on {} was interrupted. Its {} finished trials and its EEG are saved. "
                 "If a stimulator or robot was in use, check that it is off."

@@ -9,7 +9,7 @@ from app.reports import wording
 from core.devices.gate import FeedbackGate
 from core.patient import Side
 from core.protocol.scoring import Score, interval_text, percent
-from core.session import Ending, Origin
+from core.session import Ending, Origin, Session
 
 
 def tr(text: str) -> str:
@@ -83,6 +83,11 @@ def devices_state(gate: FeedbackGate) -> str:
 
 def side_name(side: Side | None) -> str:
     return {Side.LEFT: tr("Left"), Side.RIGHT: tr("Right"), None: "–"}[side]
+
+
+def override_words(screening: Session) -> str:
+    verdict = tr("Eligible") if screening.override else tr("Not eligible")
+    return tr("{}, by the therapist's decision: {}").format(verdict, screening.override_reason[:300])
 
 
 def ending_name(ending: Ending) -> str:

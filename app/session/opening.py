@@ -79,7 +79,7 @@ def reopened_session(clinic: Clinic, session: Session, left_out: Sequence[str]) 
     stored = clinic.store.sessions.get(session.id)
     if stored is None or stored.ending is not Ending.RUNNING:
         raise RepriseError("That session has been closed in the meantime. Start a new one.")
-    done = stored.tally.valid_trials + stored.tally.void_trials
+    done = stored.tally.all_trials
     session = replace(
         stored,
         left_out=tuple(n for n in stored.channels if n in (*stored.left_out, *left_out)),

@@ -9,7 +9,7 @@ from core.protocol.status import Status
 from ui.display.tones import Tones
 from ui.display.view import PatientView
 from ui.text import tr
-from ui.widgets.basics import button
+from ui.widgets.basics import ENTER_KEYS, button
 
 
 class PatientDisplay(QObject):
@@ -33,7 +33,7 @@ class PatientDisplay(QObject):
         self.window.cue_drawn.connect(self.cue_drawn)
         self.mirror.cue_drawn.connect(self._mirror_drew)
         QShortcut(Qt.Key.Key_F11, self.window).activated.connect(self._toggle_full_screen)
-        for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        for key in ENTER_KEYS:
             QShortcut(key, self.window, autoRepeat=False).activated.connect(self.entered)
 
     def open(self, *, in_front: bool = True) -> None:

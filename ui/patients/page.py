@@ -22,7 +22,7 @@ from ui.patients.outcomes import OutcomesTab
 from ui.patients.progress import ProgressCard
 from ui.physiology.trend import PhysiologyTrend
 from ui.reports.exports import export_bids, export_spreadsheet
-from ui.text import day, duration, ending_name, moment, origin_mark, score_line, side_name, tr
+from ui.text import day, duration, ending_name, moment, origin_mark, override_words, score_line, side_name, tr
 from ui.widgets import dialogs
 from ui.widgets.basics import button, column, menu_button, panel, row, scrolling
 from ui.widgets.heading import page_heading
@@ -108,9 +108,7 @@ class PatientPage(QWidget):
                 "The screening did not find this patient eligible. You can override that, with a reason."
             )
             if course.screening and course.screening.override is not None:
-                why = tr("Not eligible, by the therapist's decision: {}").format(
-                    course.screening.override_reason[:300]
-                )
+                why = override_words(course.screening)
             banner.say(why, "warning")
             return banner
         banner = Banner()

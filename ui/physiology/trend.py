@@ -68,7 +68,7 @@ def _card(history: History, trend: Trend, rhythm: Rhythm) -> QWidget:
     ]
     if gaps:
         charts.append(change_chart(tr("Laterality"), (gap for _, gap, _ in gaps), unit="", dates=True))
-        _draw(charts[1], history, gaps, stroke(theme.INK, width=2), hollow=False)
+        _draw(charts[1], history, gaps, stroke(theme.INK), hollow=False)
         meaning = (
             tr("Above zero, the fall is larger on the lesioned side")
             if trend.lesion_known

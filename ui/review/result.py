@@ -6,7 +6,7 @@ from app.clinic import Clinic
 from app.history import override_eligibility, review
 from core.protocol.scoring import percent
 from core.session import Kind, Session
-from ui.text import duration, tr
+from ui.text import duration, override_words, tr
 from ui.widgets.basics import button, row
 from ui.widgets.dialogs import ask_text
 from ui.widgets.notices import Banner, Tile
@@ -37,7 +37,7 @@ def result_tiles(session: Session) -> QHBoxLayout:
         Tile(
             tr("Void trials"),
             str(tally.void_trials),
-            tr("of {} in all").format(tally.valid_trials + tally.void_trials),
+            tr("of {} in all").format(tally.all_trials),
         )
     )
     return row(
@@ -59,8 +59,7 @@ class EligibilityBanner(Banner):
     def _explain(self) -> None:
         session, mark = self._session, f"{self._session.protocol.eligible_above:.1%}"
         if session.override is not None:
-            verdict = tr("Eligible") if session.override else tr("Not eligible")
-            message = tr("{}, by the therapist's decision: {}").format(verdict, session.override_reason[:300])
+            message = override_words(session)
         elif session.passed is None:
             message = tr("No result: there were too few trials. Screen again.")
         elif session.passed:

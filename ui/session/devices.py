@@ -16,9 +16,7 @@ from ui.widgets.basics import button, column, label, row
 from ui.widgets.notices import Banner
 
 
-def _only_on_purpose(control: QPushButton, keys: str) -> None:
-    """It never has the focus, so that a stray Enter cannot press it. It has keys of its own instead."""
-    control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+def _give_keys(control: QPushButton, keys: str) -> None:
     control.setToolTip(keys)
     shortcut = QShortcut(control)
     shortcut.setKey(keys)
@@ -32,15 +30,15 @@ class DeviceControl(QWidget):
         super().__init__()
         self._gate, self._settings, self._real_eeg = gate, settings, real_eeg
         self._connected = False
-        self.armed = button("", icon="flash-outline", role="arm")
+        self.armed = button("", icon="flash-outline", role="arm", focusable=False)
         self.armed.toggled.connect(
             lambda on: self.armed.setIcon(theme.icon("flash-outline", "white" if on else theme.MUTED))
         )
         self.armed.setCheckable(True)
         self.armed.clicked.connect(lambda on: self._with_devices(lambda: self._arm(on)))
-        self.test = button(tr("Test"), lambda: self._with_devices(self._pulse))
-        _only_on_purpose(self.armed, "Alt+A")
-        _only_on_purpose(self.test, "Alt+T")
+        self.test = button(tr("Test"), lambda: self._with_devices(self._pulse), focusable=False)
+        _give_keys(self.armed, "Alt+A")
+        _give_keys(self.test, "Alt+T")
         self.state, self.problem = label(role="badge"), Banner()
         self.state.setText(tr("ON"))
         self.setLayout(column(row((self.armed, 1), self.state, self.test), self.problem, spacing=4))

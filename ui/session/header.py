@@ -2,7 +2,6 @@
 
 from enum import IntEnum
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from core.patient import Patient
@@ -41,11 +40,9 @@ class SessionHeader(QFrame):
         """The step in which the session was cut short."""
         self.badge, self.time_left = label(role="badge"), label(role="muted")
         self.badge.hide()
-        self.pause = button(tr("Pause (Space)"), icon="pause")
-        self.stop = button(tr("Stop (Esc)"), icon="stop", role="danger")
+        self.pause = button(tr("Pause (Space)"), icon="pause", focusable=False)
+        self.stop = button(tr("Stop (Esc)"), icon="stop", role="danger", focusable=False)
         self.leave = button(tr("Cancel"))
-        for control in (self.pause, self.stop):  # They have keys. With the focus, Enter could undo a stop.
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._paused = False
         who = column(
             Elided(patient.title, "heading"), Elided(f"{patient.code} · {title}", "muted"), spacing=0

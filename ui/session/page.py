@@ -55,10 +55,8 @@ class SessionPage(QWidget):
         self.header = SessionHeader(
             history.patient, kind, tr("Visit {}").format(number) if kind is Kind.VISIT else tr("Screening")
         )
-        self.end = button(tr("End the session"), self._end, role="danger")
-        self.go_on = button(tr("Resume"), self.toggle_pause, icon="play")
-        for control in (self.end, self.go_on):  # Like Stop and Pause, whose keys they share.
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.end = button(tr("End the session"), self._end, role="danger", focusable=False)
+        self.go_on = button(tr("Resume"), self.toggle_pause, icon="play", focusable=False)
         self.notice, self.refusal = Banner(self.go_on, self.end), Banner()
         self.connect_step = ConnectStep(clinic, history, kind, interrupted)
         self._steps = QStackedWidget()

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from ui import theme
 
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 STRETCH = None
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A widget or layout, alone or with its stretch; or STRETCH for empty space."""
@@ -49,9 +50,17 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
 
 
 def button(
-    text: str, action: Callable[[], object] | None = None, *, icon: str = "", role: str = ""
+    text: str,
+    action: Callable[[], object] | None = None,
+    *,
+    icon: str = "",
+    role: str = "",
+    focusable: bool = True,
 ) -> QPushButton:
+    """One that a stray Enter must never press is not `focusable`, and needs a key of its own."""
     made = QPushButton(text)
+    if not focusable:
+        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     made.setProperty("role", role)
     made.setAutoDefault(True)  # So that Enter presses it, since Space pauses a session.
     made.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -64,7 +73,7 @@ def button(
 
 
 def is_enter(event: QKeyEvent) -> bool:
-    return event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+    return event.key() in ENTER_KEYS
 
 
 def menu_button(
